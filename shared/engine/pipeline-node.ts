@@ -74,7 +74,10 @@ export class PipelineNode extends Node<PipelineStep> {
   private push({ port, event }: JobItem): void {
     if (port === TICK_PORT) this.pipeline.tick(event.ingestNs, this.gathered);
     else if (port === FLUSH_PORT) this.pipeline.flush(this.gathered);
-    else this.pipeline.push(port, event, this.gathered);
+    else {
+      this.pipeline.arrive?.(nowNs());
+      this.pipeline.push(port, event, this.gathered);
+    }
   }
 
   /** Pushes, and tells the job what that added to open batches and which batches it ended. */

@@ -1,5 +1,6 @@
 import type { Event } from '../event.js';
 import type { Value, ValueRecord } from '../values/value.js';
+import type { KeyedState } from './keyed-state.js';
 
 export interface PipelineError {
   /** Names the key or type at fault. */
@@ -41,7 +42,9 @@ export interface Batcher {
 export interface Pipeline {
   /** Never throws, except for a port that it does not have. */
   push(port: string, event: Event, output: PipelineOutput): void;
-  /** Closes the windows and batches that are due. */
+  /** Tells the time on the clock before each `push`, to a pipeline that must know how long no event has come. */
+  arrive?(nowNs: bigint): void;
+  /** Closes the windows and batches that are due. No event that was waiting for the step at `nowNs` is still to come. */
   tick(nowNs: bigint, output: PipelineOutput): void;
   readonly batchers: readonly Batcher[];
   /** Emits the part-filled batches. Windows stay as they are. */
@@ -54,6 +57,7 @@ export interface Pipeline {
   held(): number;
   /** Counts since the start for each node and port, and the operators' own. Empty without `metrics_interval_s`. */
   measurements(): Measurement[];
+  readonly state?: KeyedState | undefined;
   save(): Value;
   /** Throws, and changes nothing, when the saved state does not fit this pipeline. */
   restore(saved: Value): void;
