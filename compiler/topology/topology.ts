@@ -20,6 +20,8 @@ export interface CompiledPipeline {
   readonly outputs: readonly string[];
   /** The pipeline's output depends on earlier events, so its state needs a single writer. */
   readonly stateful: boolean;
+  /** Its state can be split by `KeyedState.partitionKey`, and every result stays the same. */
+  readonly partitionable?: boolean | undefined;
   /** Changes when a pipeline's saved state would no longer fit it. */
   readonly stateShape?: string | undefined;
   readonly buffers: readonly PipelineBuffer[];

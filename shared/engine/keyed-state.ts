@@ -39,6 +39,8 @@ export interface KeyedState {
   partitionKey?(port: string, event: Event): string;
   /** Fills a new pipeline, and starts the record of changes. Without this call, none is kept. */
   load(entries: Iterable<StateEntry>): Misfit[];
+  /** Turns what `Pipeline.save` gave into entries for `load`, so that an edit costs only the operators that it touched. */
+  fromSaved?(saved: Value): StateEntry[];
   /** What has changed since `load`, or since the last call. */
   takeChanges(): StateChange[];
   entries(): Iterable<StateEntry>;

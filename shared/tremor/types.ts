@@ -2,6 +2,7 @@ import type { ComponentSpec } from '../component-spec.js';
 import type { Measurement } from '../engine/pipeline.js';
 import type { Event } from '../event.js';
 import type { Value } from '../values/value.js';
+import type { PartEntries } from './query/part-entries.js';
 
 /** Files of a YAML deployment are `0.11`. `current` is 0.12 and 0.13 together. */
 export type Dialect = '0.11' | 'current';
@@ -48,6 +49,8 @@ export interface Operator {
   flush?(output: OperatorOutput): void;
   held?(): number;
   measurements?(): Measurement[];
+  /** For an operator whose state can be large. */
+  readonly entries?: PartEntries;
   save?(): Value;
   restore?(saved: Value): void;
 }

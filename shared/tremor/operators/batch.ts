@@ -1,5 +1,6 @@
 import { type Event, NO_META, unbatch } from '../../event.js';
 import type { Value } from '../../values/value.js';
+import type { Change, Entry, PartEntries } from '../query/part-entries.js';
 import { restoreEvent, savedArray, saveEvent } from '../saved-state.js';
 import type { Operator, OperatorOutput, OperatorSpec } from '../types.js';
 import { numeric, type TimeUnit, timeoutInNanos } from './support/options.js';
@@ -34,6 +35,22 @@ class Batch implements Operator {
   private events: Event[] = [];
   private readonly count: number;
   private readonly timeoutNs: bigint | undefined;
+  /** The batch at the last write, and its length then. */
+  private stored = { batch: this.events, length: 0 };
+
+  /** An entry for each event, by its position. */
+  readonly entries: PartEntries = {
+    common: () => null,
+    all: () => this.entriesFrom(0),
+    load: (_common, entries) => this.restore(entries.toSorted(([a], [b]) => +a - +b).map(([, event]) => event)),
+    takeChanges: () => {
+      const { batch, length } = this.stored;
+      const changes: Change[] = this.entriesFrom(batch === this.events ? length : 0);
+      for (let at = this.events.length; at < length; at++) changes.push([String(at), undefined]);
+      this.stored = { batch: this.events, length: this.events.length };
+      return changes;
+    },
+  };
 
   constructor({ count, timeoutNs }: Config) {
     this.count = count;
@@ -74,6 +91,10 @@ class Batch implements Operator {
 
   held(): number {
     return this.events.length;
+  }
+
+  private entriesFrom(start: number): Entry[] {
+    return this.events.slice(start).map((event, at) => [String(start + at), saveEvent(event)]);
   }
 
   save(): Value {

@@ -1,8 +1,10 @@
+import { entryOf } from '../../collections.js';
 import type { Measurement } from '../../engine/pipeline.js';
 import type { Event } from '../../event.js';
 import { stringifyJson } from '../../values/json-stringify.js';
 import type { Value } from '../../values/value.js';
 import { asCount, asDouble, asString } from '../library/support/arguments.js';
+import { type Change, type Entry, inOrder, type PartEntries } from '../query/part-entries.js';
 import { savedArray, savedNumber } from '../saved-state.js';
 import type { Operator, OperatorOutput, OperatorSpec } from '../types.js';
 import { RateWindow } from './support/rate-window.js';
@@ -29,6 +31,34 @@ interface RateClass {
 
 class Bucket implements Operator {
   private classes = new Map<string, RateClass>();
+  /** When each rate window was last used, counted in events, which orders the entries as they are loaded. */
+  private readonly lastUse = new WeakMap<RateWindow, number>();
+  private uses = 0;
+  /** The classes and their dimensions that have changed, once a record of that is kept. */
+  private changed: Map<string, Set<string>> | undefined;
+
+  /** An entry for each class, and one for each of its dimensions. */
+  readonly entries: PartEntries = {
+    common: () => null,
+    all: () => [...this.classes].flatMap(([name, { windows }]) => this.entriesOf(name, windows.keys()) as Entry[]),
+    load: (_common, entries) => {
+      for (const [path, [use, ...saved]] of inOrder(entries)) {
+        const [name, key] = JSON.parse(path) as [string, string?];
+        if (key === undefined) this.classes.set(...restoreClass([name, ...saved, []]));
+        else {
+          const window = RateWindow.restore(saved);
+          this.classes.get(name)?.windows.set(key, window);
+          this.uses = savedNumber(use);
+          this.lastUse.set(window, this.uses);
+        }
+      }
+    },
+    takeChanges: () => {
+      const changes = [...(this.changed ?? [])].flatMap(([name, keys]) => this.entriesOf(name, keys));
+      this.changed = new Map();
+      return changes;
+    },
+  };
 
   push(event: Event, output: OperatorOutput): void {
     const { class: className = null, rate, dimensions = null, cardinality = DEFAULT_CARDINALITY } = event.meta;
@@ -43,7 +73,13 @@ class Bucket implements Operator {
     this.classes.set(name, rateClass);
     windows.delete(key);
     windows.set(key, window);
-    while (windows.size > mostWindows) windows.delete(windows.keys().next().value as string);
+    const changed = this.changed && entryOf(this.changed, name, () => new Set<string>()).add(key);
+    if (changed) this.lastUse.set(window, ++this.uses);
+    while (windows.size > mostWindows) {
+      const oldest = windows.keys().next().value as string;
+      windows.delete(oldest);
+      changed?.add(oldest);
+    }
     const passes = window.admit(Number(event.ingestNs / 1_000_000n));
     rateClass[passes ? 'pass' : 'overflow']++;
     output.emit(passes ? 'out' : 'overflow', event);
@@ -70,6 +106,18 @@ class Bucket implements Operator {
 
   restore(saved: Value): void {
     this.classes = new Map(savedArray(saved).map(restoreClass));
+    for (const { windows } of this.classes.values()) {
+      for (const window of windows.values()) this.lastUse.set(window, ++this.uses);
+    }
+  }
+
+  private entriesOf(name: string, keys: Iterable<string>): Change[] {
+    const { pass, overflow, windows } = this.classes.get(name) as RateClass;
+    const changes = Array.from(keys, (key): Change => {
+      const window = windows.get(key);
+      return [JSON.stringify([name, key]), window && [this.lastUse.get(window) ?? 0, ...window.save()]];
+    });
+    return [[JSON.stringify([name]), [-1, pass, overflow]], ...changes];
   }
 }
 

@@ -29,6 +29,16 @@ export function groupValue(dimensions: Value[]): Value[] {
   return dimensions.concat(canonical(dimensions));
 }
 
+/** The key of a group's entry: the JSON of its dimensions, and the types that JSON does not tell apart. */
+export function groupName(dimensions: Value[]): string {
+  let name = canonical(dimensions);
+  for (const [index, item] of dimensions.entries()) {
+    if (item instanceof Uint8Array) name += ` binary ${index}`;
+    else if (dimensions.length === 1 && typeof item === 'number' && !Number.isFinite(item)) name += ` ${item}`;
+  }
+  return name;
+}
+
 /** Returns a key that is equal for equal dimensions, among lists of one length. It is cheaper than their JSON text. */
 export function groupKey(dimensions: readonly Value[]): Value {
   if (dimensions.length === 1) {

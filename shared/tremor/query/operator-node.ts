@@ -35,6 +35,7 @@ export function operatorNode(
     feedback: operator.feedback && feedback,
     held: () => operator.held?.() ?? 0,
     measurements: () => operator.measurements?.() ?? [],
+    entries: operator.entries,
     save: () => operator.save?.() ?? null,
     restore: (saved) => operator.restore?.(saved),
   };

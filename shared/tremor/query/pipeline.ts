@@ -1,6 +1,9 @@
 import type { Batcher, Measurement, Pipeline, PipelineOutput } from '../../engine/pipeline.js';
 import { getKey, isRecord, mapRecord, type Value } from '../../values/value.js';
 import { beginEvent } from '../script/budget.js';
+import type { PartEntries } from './part-entries.js';
+import { partitionKeyOf } from './partition-probe.js';
+import { PipelineState } from './pipeline-state.js';
 
 /** A node that does more than pass an event on: a script's state, a windowed select or an operator. */
 export interface PipelinePart {
@@ -11,6 +14,7 @@ export interface PipelinePart {
   flush?(output: PipelineOutput): void;
   held?(): number;
   measurements?(): Measurement[];
+  readonly entries?: PartEntries | undefined;
   save(): Value;
   restore(saved: Value): void;
 }
@@ -21,12 +25,13 @@ export interface NamedPart {
    * A fingerprint that changes when saved state would no longer fit. It is undefined if the part has nothing to save.
    */
   readonly shape: string | undefined;
+  readonly wording?: string;
   readonly part: PipelinePart;
 }
 
 export interface Counters {
   readonly tags: readonly (readonly [node: string, direction: 'input' | 'output', port: string])[];
-  readonly counts: readonly number[];
+  readonly counts: number[];
 }
 
 export function earliest(a: bigint | undefined, b: bigint | undefined): bigint | undefined {
@@ -37,7 +42,15 @@ export function earliest(a: bigint | undefined, b: bigint | undefined): bigint |
  * Builds a pipeline from a generated `push` and the behaviour that all pipelines share. Each of `parts` must come
  * before the parts that it feeds.
  */
-export function createPipeline(push: Pipeline['push'], parts: readonly NamedPart[], counters?: Counters): Pipeline {
+export function createPipeline(
+  push: Pipeline['push'],
+  parts: readonly NamedPart[],
+  { counters, partitionable }: { counters?: Counters; partitionable?: boolean } = {},
+): Pipeline {
+  const state = new PipelineState(
+    parts.flatMap(({ shape, ...rest }) => (shape === undefined ? [] : { shape, ...rest })),
+  );
+  if (partitionable) state.partitionKey = partitionKeyOf(push, counters?.counts);
   const stateful = Object.fromEntries(parts.filter(({ shape }) => shape !== undefined).map((one) => [one.name, one]));
   const save = (): Value => mapRecord(stateful, ({ shape = '', part }) => [shape, part.save()]);
   const pipeline: Pipeline = {
@@ -55,9 +68,11 @@ export function createPipeline(push: Pipeline['push'], parts: readonly NamedPart
       parts.reduce<bigint | undefined>((due, { part }) => earliest(due, part.nextDeadline?.()), undefined),
     held: () => parts.reduce((sum, { part }) => sum + (part.held?.() ?? 0), 0),
     measurements: () => (counters ? measure(counters, parts) : []),
+    state,
     save,
     restore(saved): void {
       const backup = save();
+      state.forgetStored();
       try {
         load(stateful, saved);
       } catch (thrown) {
@@ -82,8 +97,8 @@ function load(stateful: Readonly<Record<string, NamedPart>>, saved: Value): void
   if (gone !== undefined) throw misfit(`\`${gone}\` is gone`);
   for (const { name, shape, part } of Object.values(stateful)) {
     const entry = getKey(saved, name);
-    if (!Array.isArray(entry)) throw misfit(`\`${name}\` is new`);
-    if (entry[0] !== shape) throw misfit(`\`${name}\` has changed`);
+    if (entry === undefined) continue;
+    if (!Array.isArray(entry) || entry[0] !== shape) throw misfit(`\`${name}\` has changed`);
     part.restore(entry[1] as Value);
   }
 }

@@ -5,7 +5,9 @@ import { locate, ScriptError } from '../script/errors.js';
 import type { Aggregate } from '../types.js';
 import { Deadlines, type Scheduled } from './deadlines.js';
 import { GroupWindow, type WindowRule, type WindowVerdict } from './group-window.js';
-import { groupKey, groupValue } from './groups.js';
+import { groupKey, groupName, groupValue } from './groups.js';
+import { type Change, type Entry, inOrder, type PartEntries } from './part-entries.js';
+import { PartitionProbe } from './partition-probe.js';
 import { earliest, type PipelinePart } from './pipeline.js';
 
 /** What is generated for a select with windows. Its functions throw `ScriptError`s. */
@@ -32,6 +34,16 @@ interface Group extends Scheduled {
   readonly value: Value[];
   readonly windows: readonly GroupWindow[];
   isListed: boolean;
+  /** Whether it may have an entry in the store. */
+  isStored: boolean;
+}
+
+function nameOf({ value }: Group): string {
+  return groupName(value.slice(0, -1));
+}
+
+function toEntry(group: Group): Entry {
+  return [nameOf(group), [group.serial, group.value.slice(0, -1), group.windows.map((window) => window.save())]];
 }
 
 /** The open windows of one select. */
@@ -40,11 +52,35 @@ export class Windows implements PipelinePart {
   private deadlines = new Deadlines<Group>();
   private serial = 0;
   private events = 0;
+  /** The groups that have changed or gone, once a record of that is kept. */
+  private changed: Map<Value, Group> | undefined;
+
+  readonly entries: PartEntries = {
+    common: () => null,
+    all: () => Array.from(this.groups.values(), toEntry),
+    load: (_common, entries) => {
+      this.clear();
+      for (const [, [serial, dimensions, windows]] of inOrder(entries)) {
+        this.serial = serial as number;
+        this.revive(dimensions as Value[], windows as Value[]);
+      }
+    },
+    takeChanges: () => {
+      const groups = [...(this.changed?.values() ?? [])];
+      for (const group of groups) group.isStored = true;
+      this.changed = new Map();
+      return groups.map((group): Change => (group.isListed ? toEntry(group) : [nameOf(group), undefined]));
+    },
+  };
 
   constructor(private readonly plan: WindowPlan) {}
 
   /** Adds an event to one group. If this throws, the event has not been added. */
   push(event: Event, dimensions: Value[], output: PipelineOutput): void {
+    if (output instanceof PartitionProbe) {
+      output.dimensions = dimensions;
+      return;
+    }
     const group = this.find(dimensions, 0);
     this.take(group, event, this.plan.read(event, group.value, this.groups.size), output);
   }
@@ -67,6 +103,7 @@ export class Windows implements PipelinePart {
   tick(nowNs: bigint, output: PipelineOutput): void {
     const tick = createEvent(null, NO_META, nowNs);
     for (let group = this.deadlines.first; group && (group.due as bigint) <= nowNs; group = this.deadlines.first) {
+      this.changed?.set(group.key, group);
       for (const [index, window] of group.windows.entries()) {
         if (window.due !== undefined && window.due <= nowNs) this.expire(group, index, tick, output);
       }
@@ -87,18 +124,25 @@ export class Windows implements PipelinePart {
   }
 
   restore(saved: Value): void {
+    this.clear();
+    for (const [value, windows] of saved as [Value[], Value[]][]) this.revive(value.slice(0, -1), windows);
+  }
+
+  private clear(): void {
     this.groups = new Map();
     this.deadlines = new Deadlines();
     this.events = 0;
-    for (const [value, windows] of saved as [Value[], Value[]][]) {
-      const group = this.create(value.slice(0, -1));
-      for (const [index, window] of group.windows.entries()) {
-        window.restore(windows[index] as Value);
-        this.events += window.events;
-      }
-      this.list(group);
-      this.reschedule(group);
+  }
+
+  private revive(dimensions: Value[], windows: Value[]): void {
+    const group = this.create(dimensions);
+    for (const [index, window] of group.windows.entries()) {
+      window.restore(windows[index] as Value);
+      this.events += window.events;
     }
+    group.isStored = true;
+    this.list(group);
+    this.reschedule(group);
   }
 
   private find(dimensions: Value[], othersOpening: number): Group {
@@ -117,6 +161,7 @@ export class Windows implements PipelinePart {
       value,
       windows,
       isListed: false,
+      isStored: false,
       serial: this.serial++,
       due: undefined,
       slot: -1,
@@ -126,11 +171,15 @@ export class Windows implements PipelinePart {
   private list(group: Group): void {
     this.groups.set(group.key, group);
     group.isListed = true;
+    // It takes the place of a group with its key that has gone since the last write.
+    group.isStored ||= this.changed?.has(group.key) === true;
+    this.changed?.set(group.key, group);
   }
 
   private take(group: Group, event: Event, args: Value[], output: PipelineOutput): void {
     const window = group.windows[0] as GroupWindow;
     const { deadline } = window;
+    if (group.isListed) this.changed?.set(group.key, group);
     const measured = window.measure(event);
     const verdict = window.admit(measured, event.ingestNs);
     if (verdict === 'close-before') this.close(group, 0, event, true, output);
@@ -232,6 +281,10 @@ export class Windows implements PipelinePart {
       isNeeded ||= window.events > 0 || (window.rule.emitEmpty && window.deadline !== undefined);
     }
     this.deadlines.set(group, isNeeded && group.isListed ? due : undefined);
-    if (!isNeeded) this.groups.delete(group.key);
+    if (isNeeded || !group.isListed) return;
+    this.groups.delete(group.key);
+    group.isListed = false;
+    if (group.isStored) this.changed?.set(group.key, group);
+    else this.changed?.delete(group.key);
   }
 }

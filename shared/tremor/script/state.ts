@@ -1,5 +1,6 @@
 import { getKey, isRecord, setKey, type Value, type ValueRecord } from '../../values/value.js';
 import { assignable, copyRecord, isContainer } from './paths.js';
+import { StateEntries } from './state-entries.js';
 
 /**
  * A script's `state`. Records that nothing else can see are changed in place, so setting one key of a large record
@@ -12,7 +13,14 @@ export class State {
   private before: Value = null;
   private readonly undo: [record: ValueRecord, key: string, old: Value | undefined][] = [];
 
+  private split: StateEntries | undefined;
+
   constructor(public value: Value) {}
+
+  get entries(): StateEntries {
+    this.split ??= new StateEntries(this);
+    return this.split;
+  }
 
   begin(): void {
     this.before = this.value;
@@ -21,6 +29,7 @@ export class State {
 
   rollBack(): void {
     for (const [record, key, old] of this.undo.splice(0).reverse()) {
+      this.split?.touch(record, key);
       if (old === undefined) delete record[key];
       else setKey(record, key, old);
     }
@@ -45,6 +54,7 @@ export class State {
     const record = this.own([...keys, ''], keys.length);
     for (const key of touched.flatMap((item) => (isRecord(item) ? Object.keys(item) : [String(item)]))) {
       const old = getKey(record, key);
+      this.split?.touch(record, key);
       this.undo.push([record, key, old]);
       this.share(old ?? null);
     }
@@ -64,6 +74,7 @@ export class State {
   private own(keys: readonly Value[], depth: number): ValueRecord {
     let record = this.claim(assignable(this.value, keys[0] as Value), this);
     this.value = record;
+    if (depth > 0) this.split?.touch(record, keys[0] as string);
     for (let index = 0; index < depth; index++) {
       const key = keys[index] as string;
       const old = getKey(record, key);
@@ -82,6 +93,7 @@ export class State {
   }
 
   private write(record: ValueRecord, key: string, value: Value): void {
+    this.split?.touch(record, key);
     this.undo.push([record, key, getKey(record, key)]);
     setKey(record, key, value);
   }

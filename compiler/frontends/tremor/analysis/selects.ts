@@ -29,6 +29,8 @@ export interface Select {
    * Describes everything that an open window's content depends on, so that saved state that no longer fits is noticed.
    */
   readonly shape: string;
+  /** Describes the rest of it, which tells apart selects of one shape after an edit. */
+  readonly wording: string;
 }
 
 const INPUT_RULES: Rules = {
@@ -85,7 +87,8 @@ export async function analyseSelect(
   const having = await forHaving.optional(written.having);
 
   const shape = treeKey([windows.map(({ kind }) => kind), written.groupBy, aggregates.map((call) => call.written)]);
-  return { where, groupBy, windows, aggregates, target, having, usesGroup: perEvent.uses.has('group'), shape };
+  const wording = treeKey([written.where, written.target, written.having]);
+  return { where, groupBy, windows, aggregates, target, having, usesGroup: perEvent.uses.has('group'), shape, wording };
 }
 
 /** An expression that the select groups by has the same value throughout a window, so it is read from `group`. */

@@ -3,6 +3,7 @@ import type { ValueRecord } from '../../../../shared/values/value.js';
 import { describePlace } from '../../../diagnostics/source.js';
 import type { CompiledPipeline, PipelineBuffer } from '../../../topology/topology.js';
 import type { Edge, Graph, GraphNode } from '../analysis/graph.js';
+import { isPartitionable } from '../analysis/partitions.js';
 import type { Routine } from '../syntax/tree.js';
 import { Program, quote } from './program.js';
 import { writeScriptBody } from './routines.js';
@@ -35,10 +36,13 @@ export function generatePipeline(graph: Graph, config: ValueRecord, dialect: Dia
     `(port, ev, out) => {\n${program.use('tremor/script/budget', 'beginEvent')}();\nswitch (port) {\n${cases.join('')}${refusal}\n}\n}`,
     `[${wiring.parts.join(', ')}]`,
   ];
+  const partitionable = isPartitionable(graph);
+  let counters = 'undefined';
   if (wiring.isMeasured) {
     program.declare('counts', () => `const counts = new Array(${wiring.counters.size}).fill(0);`);
-    args.push(`{ tags: [${[...wiring.counters.keys()].join(', ')}], counts }`);
+    counters = `{ tags: [${[...wiring.counters.keys()].join(', ')}], counts }`;
   }
+  args.push(`{ counters: ${counters}, partitionable: ${partitionable} }`);
   const code = program.finish(program.call('tremor/query/pipeline', 'createPipeline', ...args));
   const stateShape = fingerprint(wiring.shapes.toSorted().join('\n'));
   return {
@@ -46,6 +50,7 @@ export function generatePipeline(graph: Graph, config: ValueRecord, dialect: Dia
     inputs: [...graph.inputs.keys()],
     outputs: graph.outputs,
     stateful: wiring.stateful,
+    partitionable,
     stateShape,
     buffers,
     config,

@@ -3,7 +3,7 @@ import type { Select } from '../analysis/selects.js';
 import { write } from './expressions.js';
 import { checkResult, checkSize, writeRound } from './limits.js';
 import { writeCondition } from './operators.js';
-import { fingerprint, windowPlan } from './windows.js';
+import { fingerprint, hash, windowPlan } from './windows.js';
 import type { Wiring } from './wiring.js';
 import { Writer } from './writer.js';
 
@@ -118,6 +118,6 @@ function declareWindows(wiring: Wiring, node: SelectNode): string {
     node,
     (name) => `const ${name} = new ${program.call('tremor/query/windows', 'Windows', plan)};`,
   );
-  wiring.addPart(node, windows, fingerprint(node.select.shape));
+  wiring.addPart(node, windows, fingerprint(node.select.shape), hash(node.select.wording));
   return windows;
 }

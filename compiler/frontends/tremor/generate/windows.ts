@@ -99,8 +99,12 @@ function addFunction(program: Program, calls: readonly AggregateCall[]): string 
 }
 
 /** An FNV-1a hash. It only tells shapes apart, and is not meant to be secure. */
+export function hash(text: string): string {
+  let bits = 0x811c9dc5;
+  for (const byte of Buffer.from(text)) bits = Math.imul(bits ^ byte, 0x01000193);
+  return (bits >>> 0).toString(16);
+}
+
 export function fingerprint(shape: string): string {
-  let hash = 0x811c9dc5;
-  for (const byte of Buffer.from(shape)) hash = Math.imul(hash ^ byte, 0x01000193);
-  return `window ${(hash >>> 0).toString(16)}`;
+  return `window ${hash(shape)}`;
 }

@@ -33,11 +33,11 @@ export class Wiring {
     return name;
   }
 
-  addPart(node: GraphNode, part: string, shape: string | undefined): void {
+  addPart(node: GraphNode, part: string, shape: string | undefined, wording?: string): void {
     this.stateful ||= shape !== undefined;
     if (shape !== undefined) this.shapes.push(`${node.name} ${shape}`);
     this.parts.unshift(
-      `{ name: ${quote(node.name)}, shape: ${shape === undefined ? 'undefined' : quote(shape)}, part: ${part} }`,
+      `{ name: ${quote(node.name)}, shape: ${shape === undefined ? 'undefined' : quote(shape)}, wording: ${wording && quote(wording)}, part: ${part} }`,
     );
   }
 

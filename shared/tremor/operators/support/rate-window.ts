@@ -28,7 +28,7 @@ export class RateWindow {
     this.total += count;
   }
 
-  save(): Value {
+  save(): number[] {
     return [this.rate, ...this.slots.flatMap(({ startMs, count }) => [startMs, count])];
   }
 
