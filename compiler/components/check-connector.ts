@@ -3,6 +3,7 @@ import type { AwsNeeds } from '../../shared/connectors/kit/aws-needs.js';
 import type { ConnectorSpec, Roles, Usage } from '../../shared/connectors/kit/spec.js';
 import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
 import type { FormatParts } from '../../shared/formats/format.js';
+import { STEP_SPECS } from '../../shared/state/steps/specs.js';
 import { isRecord, type Value } from '../../shared/values/value.js';
 import { Code, type Unlinked } from '../code.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
@@ -186,7 +187,8 @@ function reportUnknownType(
       hint,
     );
   } else {
-    const hint = suggest(type, typeNames(registry, vocabulary));
+    const steps = vocabulary.role === 'source' ? [] : Object.keys(STEP_SPECS);
+    const hint = suggest(type, [...typeNames(registry, vocabulary), ...steps]);
     diagnostics.error('unknown-connector', placeOf(['type']), `there is no ${noun} type \`${type}\``, hint);
   }
 }

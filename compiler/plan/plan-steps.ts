@@ -5,6 +5,7 @@ import { type CheckedConnector, type ConnectorCheck, checkConnector } from '../c
 import { fillEnvironment } from '../components/environment.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { describePlace } from '../diagnostics/source.js';
+import { compileDeclaredSteps } from '../state/declared-steps.js';
 import { checkLinks } from '../topology/check-links.js';
 import { expandTopology } from '../topology/expand.js';
 import { append } from '../topology/graph.js';
@@ -22,7 +23,7 @@ export interface StepsCheck extends ConnectorCheck {
 /** Checks a topology and turns its nodes into steps. Do not use the steps if an error was reported. */
 export async function planSteps(written: Topology, check: StepsCheck): Promise<PlannedStep[]> {
   const { diagnostics } = check;
-  const topology = expandTopology(written);
+  const topology = expandTopology(compileDeclaredSteps(written, check));
   reportDuplicates(topology.nodes, diagnostics);
   const connectors = new Map<string, CheckedConnector | undefined>();
   for (const node of topology.nodes)

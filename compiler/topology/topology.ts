@@ -12,6 +12,8 @@ export interface PipelineBuffer {
   readonly limits: BufferLimits;
 }
 
+export type StateStepType = 'dedupe' | 'window' | 'debounce' | 'keyed';
+
 export interface CompiledPipeline {
   /** Evaluates to `(instance: string) => Pipeline`. */
   readonly code: Code;
@@ -24,6 +26,8 @@ export interface CompiledPipeline {
   readonly partitionable?: boolean | undefined;
   /** Changes when a pipeline's saved state would no longer fit it. */
   readonly stateShape?: string | undefined;
+  /** Missing for a query, and for a step without state. */
+  readonly stepType?: StateStepType | undefined;
   readonly buffers: readonly PipelineBuffer[];
   /** Its `#!config` directives, such as `id` and `metrics_interval_s`. */
   readonly config: ValueRecord;

@@ -13,10 +13,12 @@ import type { PipelineStep } from './step.js';
 class Gathered implements PipelineOutput {
   readonly ports: string[] = [];
   readonly items: (Event | PipelineError)[] = [];
+  readonly unlinkedReasons: (string | undefined)[] = [];
   count = 0;
   held = false;
 
-  emit(port: string, event: Event): void {
+  emit(port: string, event: Event, unlinkedReason?: string): void {
+    this.unlinkedReasons[this.count] = unlinkedReason;
     this.ports[this.count] = port;
     this.items[this.count++] = event;
   }
@@ -65,7 +67,9 @@ export class PipelineNode extends Node<PipelineStep> {
     if (to === from && !gathered.held) stats.dropped++;
     for (let at = from; at < to; at++) {
       const port = gathered.ports[at] as string;
+      const reason = gathered.unlinkedReasons[at];
       if (port === '') this.passError(item, gathered.items[at] as PipelineError, at - from);
+      else if (reason && !this.edges.has(port)) this.deadLetter({ ...item, attempts: item.attempts + 1 }, reason);
       else this.passEvent(item, port, gathered.items[at] as Event, at - from);
     }
     gathered.count = from;

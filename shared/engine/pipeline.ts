@@ -16,7 +16,8 @@ export interface PipelineError {
 }
 
 export interface PipelineOutput {
-  emit(port: string, event: Event): void;
+  /** With `unlinkedReason`, the event that came in is a dead letter, and not dropped, if the port is not linked. */
+  emit(port: string, event: Event, unlinkedReason?: string): void;
   /** An error that the query itself does not route. */
   fail(error: PipelineError): void;
   /** Says that a window or a batch took the event in, so that it is not counted as dropped. */
@@ -28,6 +29,14 @@ export interface Measurement {
   readonly measurement: string;
   readonly tags: ValueRecord;
   readonly fields: ValueRecord;
+}
+
+/** A step's own metrics, by name. */
+export interface StepFigures {
+  /** Counted since the pipeline was made. */
+  readonly counts: Readonly<Record<string, number>>;
+  /** As they stand now. */
+  readonly levels: Readonly<Record<string, number>>;
 }
 
 /** One `generic::batch` of a pipeline. */
@@ -57,6 +66,7 @@ export interface Pipeline {
   held(): number;
   /** Counts since the start for each node and port, and the operators' own. Empty without `metrics_interval_s`. */
   measurements(): Measurement[];
+  figures?(): StepFigures;
   readonly state?: KeyedState | undefined;
   save(): Value;
   /** Throws, and changes nothing, when the saved state does not fit this pipeline. */

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { isStepType, STEP_SPECS } from '../../../shared/state/steps/specs.js';
 import type { ValueRecord } from '../../../shared/values/value.js';
 import { readSource } from '../../diagnostics/read-source.js';
 import type { Place } from '../../diagnostics/source.js';
@@ -30,7 +31,7 @@ export async function resolveModule(form: FormWith<'module'>, kind: ModuleKind, 
   const { module, place } = form;
   const { diagnostics } = context;
   const label = (form.name ?? module).text;
-  const builtIn = [...context.builtIn[kind], ...(kind === 'sink' ? [PIPELINE] : [])];
+  const builtIn = [...context.builtIn[kind], ...(kind === 'sink' ? [PIPELINE, ...Object.keys(STEP_SPECS)] : [])];
   const userModule = findUserModule(module);
   const isBuiltIn = builtIn.includes(module.text) && (!userModule || isReservedName(module.text, kind));
   if (isBuiltIn && userModule) {
@@ -69,7 +70,7 @@ function reportMissing(
   context: WireContext,
 ): void {
   const other = kind === 'sink' ? 'monitor' : 'sink';
-  if (module.text === PIPELINE || context.builtIn[other].includes(module.text)) {
+  if (module.text === PIPELINE || isStepType(module.text) || context.builtIn[other].includes(module.text)) {
     context.diagnostics.error('unknown-module', module.place, `\`${module.text}\` is a ${other}, and not a ${kind}`);
   } else {
     reportUnknownModule(module, builtIn, context.diagnostics);

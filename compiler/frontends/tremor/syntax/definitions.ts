@@ -52,6 +52,13 @@ function parseHead(cursor: Cursor): { of: (typeof KINDS)[number]; name: Name; ty
   throw syntaxError(cursor.since(type.place), 'this form of `define` belongs to Tremor 0.11', hint);
 }
 
+/** The step `window` has a keyword for its name. */
+function parseType(cursor: Cursor, of: string): ModulePath {
+  if (of !== 'connector' || !cursor.sees('window') || cursor.sees('::', 1)) return cursor.modulePath();
+  const { text, place } = cursor.key();
+  return { modules: [], name: text, place };
+}
+
 export function parseDefine(cursor: Cursor): Statement {
   const start = cursor.next().place;
   const { of, name, type: leadingType } = parseHead(cursor);
@@ -68,7 +75,7 @@ export function parseDefine(cursor: Cursor): Statement {
     return { ...common, of, parameters, ...parseScripts(cursor) };
   }
   if (leadingType === undefined) cursor.expect('from');
-  const type = leadingType ?? cursor.modulePath();
+  const type = leadingType ?? parseType(cursor, of);
   if (of === 'window') {
     if (showPath(type) !== 'tumbling') {
       throw syntaxError(type.place, `there are no \`${showPath(type)}\` windows`, 'the only kind is `tumbling`');
