@@ -8,6 +8,7 @@ import { SETTINGS_FILE } from './settings.js';
 export interface AppFiles {
   readonly name: string;
   readonly wire: string[];
+  readonly typescript: string[];
   readonly yaml: string[];
   readonly troy: string[];
   /** `.trickle` files. In an app that has YAML, each is a pipeline. */
@@ -17,8 +18,9 @@ export interface AppFiles {
   readonly settings: string | undefined;
 }
 
-const FORMAT_OF: Readonly<Record<string, 'wire' | 'yaml' | 'troy' | 'queries' | 'scripts'>> = {
+const FORMAT_OF: Readonly<Record<string, 'wire' | 'typescript' | 'yaml' | 'troy' | 'queries' | 'scripts'>> = {
   '.wire': 'wire',
+  '.wire.ts': 'typescript',
   '.yaml': 'yaml',
   '.yml': 'yaml',
   '.json': 'yaml',
@@ -32,15 +34,26 @@ const NOT_APP_YAML = /(\.test|^logger|^log4rs|^docker-compose|^compose|^pnpm-[\w
 
 const LINK = /(^|\/)(onramp|offramp|pipeline)\//;
 
+export function isTypeScriptApp(file: string): boolean {
+  return /\.wire\.ts$/i.test(file);
+}
+
+function extensionOf(file: string): string {
+  return isTypeScriptApp(file) ? file.slice(-'.wire.ts'.length) : extname(file);
+}
+
 /** Sorts files and folders by format. A folder gives the files directly in it. Throws for what does not exist. */
 export function findAppFiles(paths: readonly string[]): AppFiles {
-  const files = { wire: [], yaml: [], troy: [], queries: [], scripts: [] } as Omit<AppFiles, 'name' | 'settings'>;
+  const files = { wire: [], typescript: [], yaml: [], troy: [], queries: [], scripts: [] } as Omit<
+    AppFiles,
+    'name' | 'settings'
+  >;
   const seen = new Set<string>();
   let settings: string | undefined;
   for (const file of paths.flatMap(expand)) {
     if (seen.has(resolve(file))) continue;
     seen.add(resolve(file));
-    const format = FORMAT_OF[extname(file).toLowerCase()];
+    const format = FORMAT_OF[extensionOf(file).toLowerCase()];
     if (format === undefined) throw new Error(`${file} is none of ${Object.keys(FORMAT_OF).join(', ')}`);
     if (SETTINGS_FILE.test(basename(file))) settings = file;
     else files[format].push(file);
@@ -50,8 +63,8 @@ export function findAppFiles(paths: readonly string[]): AppFiles {
 }
 
 /** The files that make this app the one that it is. Queries count only alone, since apps may share them. */
-export function declaringFiles({ wire, yaml, troy, queries }: AppFiles): string[] {
-  const files = [...wire, ...yaml, ...troy];
+export function declaringFiles({ wire, typescript, yaml, troy, queries }: AppFiles): string[] {
+  const files = [...wire, ...typescript, ...yaml, ...troy];
   return (files.length > 0 ? files : queries).map((file) => resolve(file));
 }
 
@@ -76,11 +89,11 @@ function expand(path: string): string[] {
   if (files.length > 0) return files;
   const apps = entries.filter(isAppFolder);
   const hint = apps.length > 0 ? `; name one of the apps in it: ${apps.join(', ')}` : '';
-  throw new Error(`${path} has no .wire, .yaml, .troy or .trickle file${hint}`);
+  throw new Error(`${path} has no .wire, .wire.ts, .yaml, .troy or .trickle file${hint}`);
 }
 
 function belongsToApp(file: string): boolean {
-  const [name, extension] = [basename(file), extname(file).toLowerCase()];
+  const [name, extension] = [basename(file), extensionOf(file).toLowerCase()];
   if (name.startsWith('.') || extension === '.tremor' || NOT_APP_YAML.test(name)) return false;
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!(extension in FORMAT_OF) || !stats?.isFile()) return false;
@@ -120,7 +133,7 @@ function settingsBeside(path: string): string | undefined {
 /** Makes a name that CloudFormation accepts for a stack. */
 function nameOf(path: string): string {
   const whole = resolve(path);
-  const words = (statSync(whole).isDirectory() ? basename(whole) : basename(whole, extname(whole)))
+  const words = (statSync(whole).isDirectory() ? basename(whole) : basename(whole, extensionOf(whole)))
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .match(/[A-Za-z0-9]+/g);

@@ -36,7 +36,7 @@ const sizing = {
     ),
 };
 
-const grants = z
+export const grants = z
   .array(
     z.strictObject({
       actions: z

@@ -5,6 +5,7 @@ import type { Diagnostics } from './diagnostics/diagnostics.js';
 import { readSource } from './diagnostics/read-source.js';
 import type { Place } from './diagnostics/source.js';
 import { suggest } from './diagnostics/suggest.js';
+import { sharedPath } from './link.js';
 
 /** CommonJS packages inside an ES module need a `require`. */
 export const REQUIRE_BANNER =
@@ -19,6 +20,8 @@ export const BUNDLING = {
   // Prefer ES modules: the AWS SDK's can be tree-shaken, and its CommonJS cannot.
   mainFields: ['module', 'main'],
   external: ['pg-native', 'bufferutil', 'utf-8-validate'],
+  // An app runs with the Groundwire that compiles it, whether or not one is installed beside it.
+  alias: { groundwire: sharedPath('api/index') },
   banner: { js: REQUIRE_BANNER },
   // Many CommonJS packages read these as they load.
   define: { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' },
@@ -61,7 +64,7 @@ export async function checkUserModules(imports: readonly UserImport[], diagnosti
   await Promise.all([...new Set(imports.map(({ path }) => path))].map(checkModule));
 }
 
-function placeOf({ location }: Message): Place | undefined {
+export function placeOf({ location }: Message): Place | undefined {
   if (location === null) return undefined;
   try {
     const file = readSource(relative('.', resolve(location.file)));

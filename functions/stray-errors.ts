@@ -5,6 +5,7 @@ import { messageOf } from '../shared/failure.js';
 
 export function hasUserCode(step: Step): boolean {
   if (step.kind === 'buffer') return false;
+  if (step.kind === 'function') return true;
   if (step.handler && !('isInline' in step.handler)) return true;
   return step.kind === 'connector' && step.open !== undefined && 'isModule' in step.open;
 }

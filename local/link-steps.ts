@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isTypeScriptApp } from '../compiler/app-files.js';
 import { Code } from '../compiler/code.js';
 import { link, type Module } from '../compiler/link.js';
 import type { Plan } from '../compiler/plan/plan.js';
@@ -40,7 +41,10 @@ async function importUserModules(paths: readonly string[]): Promise<{ modules: M
   const outfile = join(dir, 'modules.mjs');
   try {
     const contents = paths.map((path, at) => `export * as module${at} from ${JSON.stringify(path)};`).join('\n');
-    await build({ ...BUNDLING, stdin: { contents, resolveDir: '.' }, outfile });
+    const isMapped = paths.some(isTypeScriptApp);
+    if (isMapped) process.setSourceMapsEnabled(true);
+    const mapping = isMapped ? ({ sourcemap: 'inline', sourcesContent: false } as const) : {};
+    await build({ ...BUNDLING, ...mapping, stdin: { contents, resolveDir: '.' }, outfile });
     const loading: Promise<Record<string, Module>> = callUserCode(
       TOP_LEVEL,
       () => import(/* @vite-ignore */ pathToFileURL(outfile).href),

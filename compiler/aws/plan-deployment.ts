@@ -88,7 +88,10 @@ function planFunction(
       sizing: sizingOf(outline, plan.settings.values, queues),
       source: name === subject ? triggerSourceOf(layout.get(subject)) : undefined,
       queueVariables: Object.fromEntries(used.map((queue) => [variableFor('QUEUE', queue), queue])),
-      grants: [...needs.flatMap(({ grants }) => grants ?? []), ...writtenGrantsOf(name, plan.settings.values)],
+      grants: [
+        ...[...needs, ...steps].flatMap(({ grants }) => grants ?? []),
+        ...writtenGrantsOf(name, plan.settings.values),
+      ],
       trustsAmazon: needs.some(({ trustsAmazon }) => trustsAmazon),
       writesObjects: needs.some(({ objects }) => objects),
     },

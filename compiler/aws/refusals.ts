@@ -55,7 +55,7 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
 }
 
 function fitsFifoBuffer({ step }: PlannedStep, layout: Layout): boolean {
-  if (step.kind !== 'connector' || step.retry === undefined || step.handler) return true;
+  if (step.kind === 'buffer' || step.retry === undefined || step.handler) return true;
   const isBehindFifo = [...layout.workerSteps].some(
     ([buffer, steps]) => layout.get(buffer).buffer?.fifo && steps.has(step.name),
   );

@@ -13,6 +13,7 @@ import { checkFormat } from './check-format.js';
 import { CONNECTOR_SETTINGS, type ConnectorSettings } from './connector-settings.js';
 import { fillEnvironment, type UnsetVariable } from './environment.js';
 import { ignoringUnknownKeys } from './ignored-keys.js';
+import { refuseLiteralSecrets } from './literal-secrets.js';
 import { type OptionsSite, parseOptions, parseOptionsWith } from './parse-options.js';
 import type { Registry } from './registry.js';
 import { RETRY_KEYS, RETRY_SETTING } from './retry-setting.js';
@@ -59,6 +60,7 @@ export function checkConnector(node: ConnectorNode, check: ConnectorCheck): Chec
     const message = `\`${path.join('.')}\` looks like a secret, and only text is kept out of bundles and logs`;
     check.diagnostics.error('numeric-secret', node.placeOf(['config', ...path]), message, 'write it in quotes');
   }
+  if (checked && node.vocabulary.isBundled) refuseLiteralSecrets(node, checked.secrets, check.diagnostics);
   return settings && checked;
 }
 

@@ -1,6 +1,6 @@
 import { mapStrings } from '../../shared/engine/references.js';
 
-const VARIABLE = /\$\{env:([^}]+?)(?::-([^}]*))?\}/g;
+export const VARIABLE = /\$\{env:([^}]+?)(?::-([^}]*))?\}/g;
 
 export interface UnsetVariable {
   readonly name: string;

@@ -4,7 +4,7 @@ import { DEFAULT_RETRY, type RetryPolicy } from '../../shared/engine/retry-polic
 import { messageOf } from '../../shared/failure.js';
 
 /** A bare number is refused, since the formats disagree on its unit. */
-function durationUpTo(most: string): z.ZodType<number, string> {
+export function durationUpTo(most: string): z.ZodType<number, string> {
   return z.string().transform((text, context) => {
     try {
       const ms = Math.round(parseDurationMs(text));

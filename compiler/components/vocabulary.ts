@@ -38,6 +38,8 @@ export interface Vocabulary {
   readonly ignoresUnknownKeys?: RegExp;
   /** Matches the type names that Tremor has. If no connector has such a name, the error says so. */
   readonly inTremor?: RegExp;
+  /** The declaring file ships in bundles, so no secret may be written in it. */
+  readonly isBundled?: boolean;
 }
 
 export interface ConnectorType extends Registered<ConnectorSpec> {

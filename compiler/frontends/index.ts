@@ -20,7 +20,8 @@ export async function readTopology(
     paths.flatMap((path) => diagnostics.attempt(() => readSource(path)) ?? []);
   const options = { diagnostics, searchPath: tremorPath() };
   const [wire, yaml, troy] = [read(files.wire), read(files.yaml), read(files.troy)];
-  const isLone = wire.length + yaml.length + troy.length === 0;
+  const typescript = read(files.typescript);
+  const isLone = wire.length + typescript.length + yaml.length + troy.length === 0;
   // Beside a wire file or a flow, a query is one that they name or use.
   const queries = isLone || yaml.length > 0 ? read(files.queries) : [];
   const parts: Topology[] = [];
@@ -30,6 +31,9 @@ export async function readTopology(
   if (wire.length > 0) {
     const builtIn = { monitor: typeNames(registry, MODULES.monitor), sink: typeNames(registry, MODULES.sink) };
     parts.push(await (await import('./wire/index.js')).compileWire(wire, { ...options, builtIn }));
+  }
+  for (const file of typescript) {
+    parts.push(await (await import('./typescript/index.js')).compileTypeScript(file, options));
   }
   if (yaml.length > 0) {
     parts.push(await (await import('./yaml/index.js')).compileYaml({ yaml, queries }, options));

@@ -49,12 +49,14 @@ export function pictureOfPlan({ steps }: Pick<Plan, 'steps'>): Picture {
 }
 
 function kindOf({ step, isSource, connector }: PlannedStep): StepKind {
+  if (step.kind === 'function') return 'pipeline';
   if (step.kind !== 'connector') return step.kind;
   return isSource || !connector?.roles.sink ? 'source' : 'sink';
 }
 
-function detailOf({ step, stateful, connector, buffer }: PlannedStep): string {
+function detailOf({ step, stateful, connector, method, buffer }: PlannedStep): string {
   return listed([
+    method,
     connector && (connector.spec?.name ?? 'your module'),
     stateful && 'stateful',
     buffer?.fifo && 'FIFO',

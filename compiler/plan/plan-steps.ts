@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
 import type { StepMetrics, Target } from '../../shared/engine/step.js';
 import { isNumber, setKey } from '../../shared/values/value.js';
@@ -81,6 +82,12 @@ function planStep(
     return { ...passive, buffer, step: { kind: 'buffer', name, label, maxHops, links, readers: node.readers } };
   }
   const active = { name, label, maxHops, links, instance: node.instance ?? name, handler: node.handler };
+  if (node.kind === 'function') {
+    const { method, code, grants, concurrency, timeoutMs, retry = check.retry } = node;
+    const at = basename(describePlace(place));
+    const step = { kind: 'function', ...active, createNode: code, at, retry, concurrency, timeoutMs } as const;
+    return { ...passive, method, grants, step };
+  }
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
     const { code, stateful, stateShape, config } = node.compiled;
@@ -106,6 +113,7 @@ function planStep(
   return {
     place,
     connector,
+    grants: node.grants,
     stateful: roles.stateful ?? false,
     isSource: Boolean(roles.source && (links.out || links.err)),
     step: {

@@ -1,3 +1,4 @@
+import type { AwsGrant } from '../../shared/connectors/kit/aws-needs.js';
 import type { FileConfig } from '../../shared/connectors/local/file-options.js';
 import type { Step } from '../../shared/engine/step.js';
 import type { Unlinked } from '../code.js';
@@ -17,6 +18,10 @@ export interface PlannedStep {
   /** The step emits events of its own, and something is linked to take them. */
   readonly isSource: boolean;
   readonly connector?: CheckedConnector | undefined;
+  /** For a user's function: what the user calls it, such as `map`. */
+  readonly method?: string | undefined;
+  /** Rights that the user asks for, besides those that a connector needs. */
+  readonly grants?: readonly AwsGrant[] | undefined;
   readonly buffer?: Pick<BufferNode, 'fifo' | 'durable' | 'limits' | 'remote'> | undefined;
 }
 

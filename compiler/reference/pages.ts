@@ -2,6 +2,7 @@ import { CONNECTOR_SETTINGS } from '../components/connector-settings.js';
 import { loadRegistry } from '../components/registry.js';
 import { SETTINGS } from '../settings.js';
 import { optionTable, quoted, table, toJsonSchema } from './option-table.js';
+import { optionTypes } from './option-types.js';
 import { allSections, paragraphs, type Section } from './sections.js';
 
 const GENERATED = '<!-- Made from the specs by `npm run reference`. Edit those, not this. -->';
@@ -12,13 +13,15 @@ export async function referencePages(): Promise<Record<string, string>> {
   const all = (kind: Section['kind'], level = '##'): string[] =>
     sections.filter((section) => section.kind === kind).map(({ names, text }) => `${level} ${names[0]}\n\n${text}`);
   const page = (title: string, ...parts: string[]): string => `${paragraphs(GENERATED, `# ${title}`, ...parts)}\n`;
-  const { connectors } = await loadRegistry();
+  const registry = await loadRegistry();
+  const { connectors } = registry;
   const overview = connectors.map(({ spec }) => [
     `[${quoted(spec.name)}](#${spec.name})`,
     spec.acknowledges,
     spec.testedAgainst,
   ]);
   return {
+    'shared/api/options.ts': optionTypes(registry),
     'docs/reference/connectors.md': page(
       'Connectors',
       table(['Connector', 'Acknowledges', 'Tested against'], overview),

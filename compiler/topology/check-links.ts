@@ -58,6 +58,7 @@ function portsOf(
   connector: CheckedConnector | undefined,
 ): { input: readonly string[]; output: readonly string[] | undefined } | undefined {
   if (node.kind === 'buffer') return { input: ['in'], output: undefined };
+  if (node.kind === 'function') return { input: ['in'], output: ['out', 'err'] };
   if (node.kind === 'connector') {
     const roles = connector?.roles;
     return roles && { input: roles.sink ? ['in', ...(roles.inputs ?? [])] : [], output: ['out', 'err', 'next'] };

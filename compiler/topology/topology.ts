@@ -1,3 +1,5 @@
+import type { AwsGrant } from '../../shared/connectors/kit/aws-needs.js';
+import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
 import type { ValueRecord } from '../../shared/values/value.js';
 import type { Code } from '../code.js';
 import type { Vocabulary } from '../components/vocabulary.js';
@@ -48,6 +50,8 @@ interface StackItem {
   readonly handler?: Code | undefined;
   /** Steps with the same `instance` share one connector or pipeline: a wire sink that is used in several places. */
   readonly instance?: string | undefined;
+  /** Rights that the user asks for, for the functions that run this step. */
+  readonly grants?: readonly AwsGrant[] | undefined;
 }
 
 /** A connector takes events by `in` and emits by `out` and `err`. In a stack, delivered events go on by `next`. */
@@ -70,6 +74,18 @@ export interface PipelineNode extends NodeBase, StackItem {
   readonly kind: 'pipeline';
   /** Missing if the pipeline did not compile. That has been reported, so its links raise no further errors. */
   readonly compiled: CompiledPipeline | undefined;
+}
+
+/** A user's function. It takes events by `in`, and emits by `out` and `err`. */
+export interface FunctionNode extends NodeBase, StackItem {
+  readonly kind: 'function';
+  /** What the user calls it, such as `map`. */
+  readonly method: string;
+  /** Evaluates to a `FunctionStep`'s `createNode`. */
+  readonly code: Code;
+  readonly retry?: RetryPolicy | undefined;
+  readonly concurrency: number;
+  readonly timeoutMs: number;
 }
 
 /** How much a buffer may hold under `run` before it slows what feeds it. */
@@ -99,7 +115,7 @@ export interface BufferNode extends NodeBase {
   readonly remote?: RemoteQueue | undefined;
 }
 
-export type TopologyNode = ConnectorNode | PipelineNode | BufferNode;
+export type TopologyNode = ConnectorNode | PipelineNode | FunctionNode | BufferNode;
 
 export interface Endpoint {
   readonly node: string;

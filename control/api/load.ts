@@ -16,7 +16,16 @@ import type { Topology } from '../../compiler/topology/topology.js';
 import { type Activation, type Artefact, type Declared, readPublished } from './artefact.js';
 import type { PublishedFolder } from './published-folder.js';
 
-const NO_FILES: AppFiles = { name: 'api', wire: [], yaml: [], troy: [], queries: [], scripts: [], settings: undefined };
+const NO_FILES: AppFiles = {
+  name: 'api',
+  wire: [],
+  typescript: [],
+  yaml: [],
+  troy: [],
+  queries: [],
+  scripts: [],
+  settings: undefined,
+};
 
 /** The part of the app that the API cannot change. */
 export interface AppBase {
@@ -46,14 +55,15 @@ export async function loadApp(
   const settings = await loadSettings(read(settingsPaths)[0], diagnostics);
   const topology = await readTopology({ ...files, yaml: [], queries: [] }, registry, diagnostics, undefined);
   // When the app has wire files or flows but no YAML, a query file is one that they use, and not a pipeline of its own.
-  const queries = files.yaml.length > 0 || files.wire.length + files.troy.length === 0 ? files.queries : [];
+  const programs = [...files.wire, ...files.typescript, ...files.troy];
+  const queries = files.yaml.length > 0 || programs.length === 0 ? files.queries : [];
   const own = await readOwn(read(files.yaml.filter(isOwn)), read(queries.filter(isOwn)), registry, diagnostics);
 
   const published: Declared[] = [];
   for (const name of folder.names()) {
     for (const file of read([folder.pathOf(name)])) published.push(await readPublished(file, name, diagnostics));
   }
-  const all = [...files.wire, ...files.yaml, ...files.troy, ...files.queries, ...settingsPaths];
+  const all = [...files.wire, ...files.typescript, ...files.yaml, ...files.troy, ...files.queries, ...settingsPaths];
   const base = { name: files.name, files: declaringFiles(files), registry, settings, topology, paths: all };
   return { base, declared: merge([own, ...published], diagnostics) };
 }

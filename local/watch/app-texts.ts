@@ -27,15 +27,27 @@ export function readAppTexts(paths: readonly string[], isOutput: (path: string) 
 }
 
 function ownFiles(paths: readonly string[]): readonly string[] {
-  const { wire, yaml, troy, queries, scripts, settings } = findAppFiles(paths);
-  return [...wire, ...yaml, ...troy, ...queries, ...scripts, ...(settings === undefined ? [] : [settings])];
+  const { wire, typescript, yaml, troy, queries, scripts, settings } = findAppFiles(paths);
+  return [
+    ...wire,
+    ...typescript,
+    ...yaml,
+    ...troy,
+    ...queries,
+    ...scripts,
+    ...(settings === undefined ? [] : [settings]),
+  ];
 }
 
 function namedBy(path: string, text: string): string[] {
   const folder = dirname(path);
   const quoted = Array.from(text.matchAll(QUOTED), ([, double, single]) => double ?? single ?? '');
-  if (SCRIPT.test(path))
-    return quoted.filter((one) => /^\.\.?\//.test(one)).flatMap((one) => imported(resolve(folder, one)));
+  if (SCRIPT.test(path)) {
+    return [
+      ...quoted.filter((one) => /^\.\.?\//.test(one)).flatMap((one) => imported(resolve(folder, one))),
+      ...quoted.filter((one) => /\.(trickle|tremor)$/i.test(one)).map((one) => resolve(folder, one)),
+    ];
+  }
   if (!PROGRAM.test(path)) return [];
   const words = new Set([...(text.match(WORD) ?? []), ...quoted]);
   return [

@@ -2,7 +2,7 @@ import { executionAsyncResource } from 'node:async_hooks';
 import { setInterval } from 'node:timers';
 import { Worker } from 'node:worker_threads';
 import { LIMIT_MS } from '../../shared/connectors/module/time-limit.js';
-import { runningUserCode, separateUserCode } from '../../shared/connectors/module/user-code.js';
+import { isRunningInline, runningUserCode, separateUserCode } from '../../shared/connectors/module/user-code.js';
 import { startGrace } from '../../shared/engine/hang-grace.js';
 import { reportHang } from '../stray-errors.js';
 import { ANSWER, CELL, THREAD_SOURCE, type ThreadData, TICK_MS } from './thread.js';
@@ -46,6 +46,10 @@ function answer(stalledAtBeat: number): void {
   if (owner === undefined) return;
   Atomics.wait(cells, CELL.isStopSent, 0);
   const message = `${owner} ran for ${LIMIT_MS / 1000} s without yielding`;
+  if (isRunningInline()) {
+    process.stderr.write(`error: ${message}, and cannot be stopped unless it is declared \`async\`\n`);
+    process.removeAllListeners('exit').exit(1);
+  }
   if (executionAsyncResource().constructor?.name === 'Immediate') {
     // Node would lose the other callbacks of this turn, and some may be the engine's.
     process.stderr.write(`error: ${message}, in a callback of setImmediate, where it cannot be stopped\n`);

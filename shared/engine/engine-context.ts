@@ -11,6 +11,8 @@ export class EngineContext {
   budgetMs = Infinity;
   /** With one sink, a stalled write has no sibling to hold up. */
   sinkCount = 0;
+  /** A function that is awaited can stall as a sink does, and is not among those counted. */
+  hasAsyncFunction = false;
   isWindingDown = false;
   hasStoppedWriting = false;
   tracksBatches = false;

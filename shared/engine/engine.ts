@@ -190,6 +190,7 @@ export class Engine {
 
   private createNode(step: Step): Node {
     if (step.kind === 'buffer') return new BufferNode(step, this.context);
+    if (step.kind === 'function') return step.createNode(step, this.context);
     if (step.kind === 'pipeline') {
       const pipeline = this.pipelines.get(step.instance) ?? step.create(step.instance);
       this.pipelines.set(step.instance, pipeline);

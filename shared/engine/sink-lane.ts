@@ -133,7 +133,8 @@ export class SinkLane {
 
   private async deliver(node: ConnectorNode, items: JobItem[]): Promise<void> {
     const stallAfterMs = this.breaker.hung ? 0 : STALL_MS;
-    const stall = this.context.sinkCount > 1 ? setTimeout(() => this.stall(), stallAfterMs) : undefined;
+    const hasSibling = this.context.sinkCount + Number(this.context.hasAsyncFunction) > 1;
+    const stall = hasSibling ? setTimeout(() => this.stall(), stallAfterMs) : undefined;
     let outcomes: readonly Outcome[] | undefined;
     try {
       const wasOpen = this.connector !== undefined;

@@ -1,6 +1,8 @@
 import type { FaultHandler } from '../api/fault-handler.js';
 import type { OpenConnector, ReconnectPolicy } from '../connectors/kit/connector.js';
 import type { FormatParts } from '../formats/format.js';
+import type { EngineContext } from './engine-context.js';
+import type { Node } from './node.js';
 import type { Pipeline } from './pipeline.js';
 import type { RetryPolicy } from './retry-policy.js';
 
@@ -53,9 +55,19 @@ export interface PipelineStep extends ActiveStep {
   readonly create: (instance: string) => Pipeline;
 }
 
+/** A function of an app in TypeScript. Its node comes with the step, so that no other bundle has that code. */
+export interface FunctionStep extends ActiveStep {
+  readonly kind: 'function';
+  readonly createNode: (step: FunctionStep, context: EngineContext) => Node;
+  /** `FILE:LINE:COLUMN` of its declaration. */
+  readonly at: string;
+  readonly concurrency: number;
+  readonly timeoutMs: number;
+}
+
 export interface BufferStep extends StepBase {
   readonly kind: 'buffer';
   readonly readers: 'compete' | 'each';
 }
 
-export type Step = ConnectorStep | PipelineStep | BufferStep;
+export type Step = ConnectorStep | PipelineStep | FunctionStep | BufferStep;

@@ -25,6 +25,22 @@ export function runAs<T>(owner: string, work: () => T): T {
   return owners.run(owner, work);
 }
 
+let isInline = false;
+
+/** Like `runAs`, for code that runs in the middle of the engine's own work, and so cannot be stopped. */
+export function runInline<T>(owner: string, work: () => T): T {
+  isInline = true;
+  try {
+    return owners.run(owner, work);
+  } finally {
+    isInline = false;
+  }
+}
+
+export function isRunningInline(): boolean {
+  return isInline;
+}
+
 export function runAsGroundwire<T>(work: () => T): T {
   return runAs(GROUNDWIRE, work);
 }

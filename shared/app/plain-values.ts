@@ -1,0 +1,37 @@
+import { isNativeJson } from '../values/json-stringify.js';
+import { BoxedFloat, getKey, isRecord, setKey, type Value, type ValueRecord } from '../values/value.js';
+
+/** A copy that a function may change freely, in which every number is a `number` or a `bigint`. */
+export function toPlain(value: Value): Value {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(toPlain);
+  if (value instanceof BoxedFloat) return value.value;
+  if (value instanceof Uint8Array) return Buffer.from(value);
+  const copy: ValueRecord = { ...value };
+  for (const key in copy) {
+    const item = copy[key] as Value;
+    if (typeof item === 'object' && item !== null) setKey(copy, key, toPlain(item));
+  }
+  return copy;
+}
+
+/** Whether `toPlain` would give an equal value. */
+export const isPlain = isNativeJson;
+
+/**
+ * Gives each number that a function returned unchanged and in the same place the form that it was read in, such as
+ * `1.0`. `returned` is changed in place.
+ */
+export function restoreNumbers(returned: Value, given: Value | undefined): Value {
+  if (typeof given !== 'object' || given === null) return returned;
+  if (given instanceof BoxedFloat) return returned === given.value ? given : returned;
+  if (Array.isArray(given) && Array.isArray(returned) && given.length === returned.length) {
+    for (const [index, item] of given.entries()) returned[index] = restoreNumbers(returned[index] as Value, item);
+  } else if (isRecord(given) && isRecord(returned)) {
+    for (const key in given) {
+      const item = typeof given[key] === 'object' ? getKey(returned, key) : undefined;
+      if (item !== undefined) setKey(returned, key, restoreNumbers(item, given[key]));
+    }
+  }
+  return returned;
+}
