@@ -912,7 +912,7 @@ export interface SinkOptions<Event = unknown> {
     /** `true` is the same as the method PUT. */
     put?: boolean | Variable;
     /** Headers for every request, each with one value or a list of them. */
-    headers?: Readonly<Record<string, string | number | Variable | unknown | boolean | ReadonlyArray<string | number | Variable | unknown | boolean>>>;
+    headers?: Readonly<Record<string, string | number | Variable | boolean | ReadonlyArray<string | number | Variable | boolean>>>;
     /** `true` sends each event's id as `Idempotency-Key`. A text names another header for it. Default `false`. */
     idempotency_key?: boolean | Variable | string;
     /** `"none"`, `{"basic": {"username": ..., "password": ...}}`, `{"bearer": token}`, `{"elastic_api_key": {"id": ..., "api_key": ...}}`, or `"gcp"` for the service account in `GOOGLE_APPLICATION_CREDENTIALS`. */
@@ -950,7 +950,7 @@ export interface SinkOptions<Event = unknown> {
     /** How many requests may be under way at once. Only 1 keeps their order. Default `4`. */
     concurrency?: number | Variable;
     /** The time for one request and its response, in milliseconds. Default: 30 s. */
-    timeout_ms?: number | Variable | unknown;
+    timeout_ms?: number | Variable;
     /** Codecs by MIME type, in place of the default table. `*\/*` stands for any other type, or none. */
     mime_mapping?: Readonly<Record<string, string | Readonly<Record<string, unknown>>>>;
     /** Codecs by MIME type, added to the table. */
