@@ -153,11 +153,18 @@ function builtIn(
   if (defaults && !format) return undefined;
   return {
     ...{ spec, config, settings, format },
-    open: Code.exported(from, 'open'),
+    open: openWithParts(from, spec.parts?.(config) ?? []),
     roles: spec.roles(config),
     aws: spec.aws(config),
     secrets: findSecrets(config, spec.secrets ?? []),
   };
+}
+
+function openWithParts(from: string, parts: ReturnType<NonNullable<ConnectorSpec['parts']>>): Code {
+  if (parts.length === 0) return Code.exported(from, 'open');
+  const byKey = Code.of(Object.fromEntries(parts.map((part) => [part.key, Code.exported(part.from, part.name)])));
+  const imports = [{ from, name: 'open', as: 'open' }, ...byKey.imports];
+  return new Code(`(config, context) => open(config, context, ${byKey.expression})`, imports);
 }
 
 function warnOfUnusedSettings(

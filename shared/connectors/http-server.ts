@@ -7,15 +7,16 @@ import { BadEncoding, decodeBody } from './http/body.js';
 import { withoutHeaders } from './http/headers.js';
 import { defaultContentType, formatWith } from './http/mime-codecs.js';
 import { type Answer, type PendingRequest, PendingRequests } from './http/pending-requests.js';
-import { admitsRequest, awsAuth, credentialHeaders } from './http/server-auth.js';
-import { createGuard } from './http/server-guard.js';
+import { type Admission, createDoor, type Senders } from './http/server-door.js';
 import { type HttpListener, startHttpListener } from './http/server-listener.js';
 import { type ServerConfig, serverOptions } from './http/server-options.js';
 import { ACCEPTED, answerOf, joinAnswers, refusal } from './http/server-response.js';
+import { authsInUse, routingNeeds } from './http/server-routes.js';
 import { partsOf } from './http/url-parts.js';
 import type { Connector, ConnectorContext, HttpRequest, HttpResponse } from './kit/connector.js';
 import { type Addressed, deliverByDestination } from './kit/destinations.js';
 import type { ConnectorSpec } from './kit/spec.js';
+import { presetOf, senderFile } from './webhooks/presets.js';
 
 export const spec: ConnectorSpec<ServerConfig> = {
   name: 'http_server',
@@ -46,6 +47,7 @@ each ends its line. No form is written: a record whose metadata names a form's t
 | 202 | The events are delivered or stored, and \`in\` is not linked |
 | 400 | Nothing in the body could be decoded. It leaves by \`err\` or is a dead letter |
 | 401 | \`auth\` failed. Nothing is decoded or kept |
+| 404 | The path is not one of \`routes\`. Nothing is kept |
 | 413, 415 | The body is too large, or has an unknown encoding |
 | 503 | The events could not be taken, and must be sent again |
 | 504 | The events were taken, but no answer came in time |
@@ -53,6 +55,7 @@ each ends its line. No form is written: a record whose metadata names a form's t
 With \`in\` linked, an event sent there answers the requests that it came from. A request takes one answer for each of
 its events, joined into one body; a further or late answer is dropped.
 
+[Webhooks](../webhooks.md) has the presets of \`auth\`, what each sender is answered, and \`routes\`.
 A secret in \`auth\` is fetched again after \`secrets_ttl\`, and before a request is refused, which may take a second.
 
 On AWS it is a function URL, which takes bodies of up to 6 MB. An answer that is not made within the request is a 202
@@ -60,10 +63,32 @@ there. The address and \`tls\` are for local runs. A function URL hands over \`t
 UTF-8, so one with other bytes gets a 400 and is a dead letter.`,
   usedAs: ['source'],
   options: serverOptions,
-  secrets: ['tls.key', 'auth.bearer', 'auth.hmac.secret'],
+  secrets: [
+    'tls.key',
+    'auth.bearer',
+    'auth.hmac.secret',
+    'auth.stripe',
+    'auth.github',
+    'auth.slack',
+    'auth.shopify',
+    'auth.twilio',
+    'auth.standard_webhooks',
+    'routes.*.auth.bearer',
+    'routes.*.auth.hmac.secret',
+    'routes.*.auth.stripe',
+    'routes.*.auth.github',
+    'routes.*.auth.slack',
+    'routes.*.auth.shopify',
+    'routes.*.auth.twilio',
+    'routes.*.auth.standard_webhooks',
+  ],
+  parts: (config) =>
+    authsInUse(config)
+      .flatMap((auth) => presetOf(auth) ?? [])
+      .map(({ name }) => ({ key: name, from: senderFile(name), name: 'sender' })),
   roles: () => ({ source: true, sink: true }),
   format: formatWith,
-  aws: (config) => ({ source: { kind: 'http', auth: awsAuth(config.auth) } }),
+  aws: routingNeeds,
   metadata: {
     reads: {
       $response: 'The `status` (default 200) and `headers` of the answer. Also `$http_server.response`.',
@@ -74,43 +99,44 @@ UTF-8, so one with other bytes gets a 400 and is a dead letter.`,
         'With `short_metadata`: `method`, `headers` with a list for each name, and `url` with `scheme`, `host`, `port`, `path` and `query`. The header that `auth` checked is left out.',
       $http_server:
         'Otherwise: `request_id`, and `request` with `method`, `headers`, `url`, `url_parts` (as `$request.url`), `uri`, `protocol` and `version`.',
+      $route: 'With `routes`: the one that the path matched, as it is written there.',
+      $webhook: 'With a preset: its name as `sender`, and the `id` that the sender gave this delivery, if it gave one.',
     },
   },
   acknowledges: 'With its response, once the events are delivered or durably stored.',
-  testedAgainst: "Node's HTTP clients, and curl.",
+  testedAgainst: "Node's HTTP clients, and curl. Each preset, against its sender's own npm package.",
 };
 
 const COME_BACK = { 'retry-after': ['1'] };
 
-export async function open(config: ServerConfig, context: ConnectorContext): Promise<Connector> {
-  const guard = createGuard(config.auth, context);
+/** Adds `$route` and `$webhook`. */
+function labelled(decoded: Decoded, request: HttpRequest, { route, webhook }: Admission): Decoded {
+  if (route === undefined && webhook === undefined) return decoded;
+  const events = decoded.events.map((event) => {
+    const meta = { ...event.meta };
+    if (route !== undefined) meta.route = route;
+    const id = webhook?.sender.deliveryId(request, event.value);
+    if (webhook) meta.webhook = { sender: webhook.name, ...(typeof id === 'string' && id !== '' && { id }) };
+    return { ...event, meta };
+  });
+  return { ...decoded, events };
+}
+
+export async function open(config: ServerConfig, context: ConnectorContext, senders: Senders = {}): Promise<Connector> {
+  const admit = createDoor(config, context, senders);
   const isLinked = context.isLinked('in');
   const contentType = isLinked ? await defaultContentType(config.codecs, context) : undefined;
-  // The event is the decompressed body, so a proxy must not pass the encoding on.
-  const hiddenHeaders = [...credentialHeaders(config.auth, context.platform), 'content-encoding'];
   const maxDecompressedBytes = config.maxBodyBytes * (MAX_DECOMPRESSED_BYTES / MAX_EVENT_BYTES);
   const pending = new PendingRequests();
   let listener: HttpListener | undefined;
   let isStopped = false;
 
-  async function screen({ headers, body, url }: HttpRequest): Promise<HttpResponse | undefined> {
-    if (Math.max(body.length, Number(headers['content-length']?.[0]) || 0) > config.maxBodyBytes) {
-      return refusal(413, `the body is larger than the limit of ${config.maxBodyBytes} bytes`);
-    }
-    if (!(await guard((auth) => admitsRequest(auth, headers, body)))) {
-      const isBearer = typeof config.auth === 'object' && 'bearer' in config.auth;
-      return isBearer
-        ? refusal(401, 'the bearer token is missing or wrong', { 'www-authenticate': ['Bearer'] })
-        : refusal(401, 'the signature is missing or wrong');
-    }
-    return URL.canParse(url) ? undefined : refusal(400, 'the URL is not valid');
-  }
-
-  function describe(request: HttpRequest, { id, token }: PendingRequest): DecodeOptions {
+  function describe(request: HttpRequest, { id, token }: PendingRequest, admission: Admission): DecodeOptions {
     const { method } = request;
     const url = new URL(request.url);
     const parts = partsOf(url);
-    const headers = withoutHeaders(request.headers, hiddenHeaders);
+    // The event is the decompressed body, so a proxy must not pass the encoding on.
+    const headers = withoutHeaders(request.headers, [...admission.credentialHeaders, 'content-encoding']);
     const uri = url.pathname + url.search;
     const more = { url: url.origin + uri, url_parts: parts, uri, protocol: url.protocol.slice(0, -1), version: '1.1' };
     return {
@@ -131,21 +157,27 @@ export async function open(config: ServerConfig, context: ConnectorContext): Pro
       context.log.error(`a request was not accepted: ${messageOf(error)}`);
       return refusal(503, 'the events could not be stored', COME_BACK);
     }
-    if (events.length === 0) return rejects[0] ? refusal(400, rejects[0].reason) : ACCEPTED;
-    if (!isLinked || context.platform === 'aws') return joinAnswers(waiting.answers) ?? ACCEPTED;
-    await within(config.replyTimeoutMs, waiting.settled);
-    return joinAnswers(waiting.answers) ?? refusal(504, 'the request was accepted, but no answer came');
+    const { sender } = waiting;
+    const accepted = sender?.accepted ?? ACCEPTED;
+    if (events.length === 0) return rejects[0] ? refusal(400, rejects[0].reason) : accepted;
+    if (!isLinked || context.platform === 'aws') return joinAnswers(waiting.answers) ?? accepted;
+    await within(Math.min(config.replyTimeoutMs, sender ? (sender.patienceMs ?? 0) : Infinity), waiting.settled);
+    // A webhook's sender would take a 504 for a failure, and send again what has been accepted.
+    return (
+      joinAnswers(waiting.answers) ?? (sender ? accepted : refusal(504, 'the request was accepted, but no answer came'))
+    );
   }
 
   async function serve(request: HttpRequest): Promise<HttpResponse> {
-    const refused = await screen(request);
-    if (refused) return refused;
-    const waiting = pending.add();
+    const admission = await admit(request);
+    if ('status' in admission) return admission;
+    const waiting = pending.add(admission.webhook?.sender);
     try {
       if (request.damage !== undefined) {
         return await take({ events: [], rejects: [{ raw: request.body, reason: request.damage }] }, waiting);
       }
-      return await take(await decodeBody(request, context, describe(request, waiting), maxDecompressedBytes), waiting);
+      const decoded = await decodeBody(request, context, describe(request, waiting, admission), maxDecompressedBytes);
+      return await take(labelled(decoded, request, admission), waiting);
     } catch (error) {
       if (!(error instanceof BadEncoding)) throw error;
       if (error.status !== 400) return refusal(error.status, error.message);
@@ -159,8 +191,12 @@ export async function open(config: ServerConfig, context: ConnectorContext): Pro
     const tokens = pending.waitingFor(event);
     if (tokens.length === 0) return [];
     try {
-      const messages = [await answerOf(event, context, contentType)];
-      return tokens.map((to) => ({ to, messages }));
+      return await Promise.all(
+        tokens.map(async (to) => ({
+          to,
+          messages: [await answerOf(event, context, contentType, pending.senderOf(to))],
+        })),
+      );
     } catch (error) {
       const { status, headers, body } = refusal(500, 'the answer could not be made');
       for (const token of tokens) pending.answer(token, [{ status, headers, chunks: [body] }]);

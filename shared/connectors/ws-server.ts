@@ -77,11 +77,11 @@ and \`socket_options\` are for local runs.`,
 };
 
 export function open(config: Config, context: ConnectorContext): SocketServer {
-  const guard = createGuard(config.auth, context);
+  const guard = createGuard(config, [config.auth], context);
   let listener: Listener | undefined;
   let sendElsewhere: SendToConnection | undefined;
 
-  const admit: SocketServer['admit'] = (headers, url) => guard((auth) => admitsHandshake(auth, headers, url));
+  const admit: SocketServer['admit'] = (headers, url) => guard(({ auth }) => admitsHandshake(auth, headers, url));
 
   function messageOf(connectionId: string, data: Chunk, peer: Address): Message {
     const connection =

@@ -3,6 +3,7 @@ import type { Event } from '../../event.js';
 import type { Chunk } from '../../values/bytes.js';
 import { metaAt } from '../kit/metadata.js';
 import { recipients } from '../net/peers.js';
+import type { Sender } from '../webhooks/sender.js';
 import type { Headers } from './headers.js';
 
 export interface Answer {
@@ -14,6 +15,7 @@ export interface Answer {
 export interface PendingRequest {
   readonly id: number;
   readonly token: string;
+  readonly sender: Sender | undefined;
   readonly answers: Answer[];
   /** One answer for each event that the request brought. */
   maxAnswers: number;
@@ -36,13 +38,13 @@ export class PendingRequests {
   private readonly firstId = randomInt(2 ** 48 - 1) * 16;
   private nextId = this.firstId;
 
-  add(): PendingRequest {
+  add(sender: Sender | undefined): PendingRequest {
     const id = this.nextId++;
     let settle = (): void => {};
     const settled = new Promise<void>((resolve) => {
       settle = resolve;
     });
-    const request = { id, token: TOKEN_PREFIX + id, answers: [], maxAnswers: 0, settled, settle };
+    const request = { id, token: TOKEN_PREFIX + id, sender, answers: [], maxAnswers: 0, settled, settle };
     this.byToken.set(request.token, request);
     return request;
   }
@@ -57,6 +59,10 @@ export class PendingRequests {
     const isOurs = typeof id === 'number' && id >= this.firstId && id < this.nextId;
     const tokens = recipients(isOurs ? TOKEN_PREFIX + id : undefined, event.replyTo ?? []);
     return tokens.filter((token) => this.byToken.has(token));
+  }
+
+  senderOf(token: string): Sender | undefined {
+    return this.byToken.get(token)?.sender;
   }
 
   /** Returns whether the request took the answers. */

@@ -1,20 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../failure.js';
 import type { ConnectorContext } from '../kit/connector.js';
-import { hasEmptySecret, type ServerAuth } from './server-auth.js';
+import { hasEmptySecret, type RequestAuth } from './server-auth.js';
 
 /** Anyone can send a wrong credential, and must not make the server call Secrets Manager for each request. */
 const REFETCH_AT_MOST_EVERY_MS = 1000;
 
-/** Resolves with whether `admits` holds for the server's `auth` as it is now. */
-export type Guard<Auth> = (admits: (auth: Auth) => boolean) => Promise<boolean>;
+/** Resolves with whether `admits` holds for the server's options, with their secrets as they are now. */
+export type Guard<Config> = (admits: (config: Config) => boolean) => Promise<boolean>;
 
 /** Keeps up with a secret that is rotated: no request is refused before the secret has been fetched again. */
-export function createGuard<Auth extends ServerAuth>(opened: Auth, context: ConnectorContext): Guard<Auth> {
-  if (hasEmptySecret(opened)) throw new Error('the secret of `auth` is empty');
+export function createGuard<Config>(
+  opened: Config,
+  auths: readonly RequestAuth[],
+  context: ConnectorContext,
+): Guard<Config> {
+  if (auths.some(hasEmptySecret)) throw new Error('the secret of `auth` is empty');
   const { rotatedConfig, log } = context;
-  if (!rotatedConfig || typeof opened === 'string') return async (admits) => admits(opened);
-  let auth: Auth = opened;
+  if (!rotatedConfig || auths.every((auth) => typeof auth === 'string')) return async (admits) => admits(opened);
+  let config = opened;
   let lastProblem = '';
   let checking: Promise<void> | undefined;
   let refetching: Promise<void> | undefined;
@@ -22,7 +26,7 @@ export function createGuard<Auth extends ServerAuth>(opened: Auth, context: Conn
 
   const update = async (maxAgeMs?: number): Promise<void> => {
     try {
-      auth = (await rotatedConfig<{ auth: Auth }>(maxAgeMs))?.auth ?? opened;
+      config = (await rotatedConfig<Config>(maxAgeMs)) ?? opened;
       lastProblem = '';
     } catch (error) {
       if (messageOf(error) !== lastProblem) log.warn(`\`auth\` keeps its last secret: ${messageOf(error)}`);
@@ -39,14 +43,13 @@ export function createGuard<Auth extends ServerAuth>(opened: Auth, context: Conn
   }
 
   return async (admits) => {
-    const passes = (): boolean => !hasEmptySecret(auth) && admits(auth);
     checking ??= update().finally(() => {
       checking = undefined;
     });
     await checking;
-    if (passes()) return true;
+    if (admits(config)) return true;
     refetching ??= refetch();
     await refetching;
-    return passes();
+    return admits(config);
   };
 }

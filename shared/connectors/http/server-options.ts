@@ -7,11 +7,11 @@ import { originSchemeOption, shortMetadataOption } from '../net/event-options.js
 import { sizeOption } from '../net/socket-options.js';
 import { serverTlsOption } from '../net/tls.js';
 import { type CodecTable, codecTableFields, codecTableOf } from './mime-codecs.js';
-import { requestAuthOption, type ServerAuth } from './server-auth.js';
+import { requestAuthOption } from './server-auth.js';
+import { type Routing, routesOption } from './server-routes.js';
 import type { WebServerConfig } from './web-server.js';
 
-export interface ServerConfig extends WebServerConfig {
-  readonly auth: ServerAuth;
+export interface ServerConfig extends WebServerConfig, Routing {
   readonly maxBodyBytes: number;
   readonly replyTimeoutMs: number;
   readonly codecs: CodecTable;
@@ -25,6 +25,7 @@ export function serverOptions(zod: Zod, usage: Usage): z.ZodType<ServerConfig> {
       ...addressFields(zod, 'listen on'),
       tls: serverTlsOption(zod, usage),
       auth: requestAuthOption(zod),
+      routes: routesOption(zod),
       max_body_size: sizeOption(zod)
         .default(MAX_EVENT_BYTES)
         .describe('The largest body to take, as it is sent. It may decompress to four times as much.'),
@@ -41,12 +42,14 @@ export function serverOptions(zod: Zod, usage: Usage): z.ZodType<ServerConfig> {
     })
     .transform((given, check) => {
       if (given.url !== undefined && !hasReference(given.url) && /[^/]\/[^/]/.test(given.url)) {
-        usage.warn(['url'], 'the path in `url` has no effect: the server takes requests for any path');
+        const why = given.routes ? '`routes` has the whole paths' : 'the server takes requests for any path';
+        usage.warn(['url'], `the path in \`url\` has no effect: ${why}`);
       }
       return {
         address: addressOf(given, check),
         tls: given.tls,
         auth: given.auth,
+        routes: given.routes,
         maxBodyBytes: given.max_body_size,
         replyTimeoutMs: given.reply_timeout_ms,
         codecs: codecTableOf(given),

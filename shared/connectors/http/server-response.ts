@@ -4,6 +4,7 @@ import { joinChunks } from '../../values/bytes.js';
 import type { Value } from '../../values/value.js';
 import type { ConnectorContext, HttpResponse } from '../kit/connector.js';
 import { metaAt } from '../kit/metadata.js';
+import type { Sender } from '../webhooks/sender.js';
 import { endToEnd, type Headers, headersFromMeta, listedIn } from './headers.js';
 import { codecFor } from './mime-codecs.js';
 import { outgoingBody } from './outgoing-body.js';
@@ -19,6 +20,7 @@ export async function answerOf(
   event: Event,
   context: ConnectorContext,
   contentType: string | undefined,
+  sender: Sender | undefined,
 ): Promise<Answer> {
   const field = (name: string): Value | undefined =>
     metaAt(event.meta, 'http_server', 'response', name) ?? metaAt(event.meta, 'response', name);
@@ -29,6 +31,9 @@ export async function answerOf(
   const given = headersFromMeta(field('headers'), '$response.headers');
   const headers = endToEnd(given);
   if (status === 204 || status === 304) return { status, headers, chunks: [] };
+  const written = headers['content-type'] ? undefined : sender?.writeAnswer?.(event.value);
+  if (written)
+    return { status, headers: { ...headers, 'content-type': [written.contentType] }, chunks: [written.body] };
   const chunks = await context.format.encode(event, codecFor(headers, context));
   if (contentType !== undefined) headers['content-type'] ??= [contentType];
   // A function URL frames the body itself.

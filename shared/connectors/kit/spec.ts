@@ -61,6 +61,11 @@ export interface ConnectorSpec<Config = unknown> {
   options(zod: Zod, usage: Usage): z.ZodType<Config>;
   /** Dotted paths of the strings in `Config` that are secret. `*` is any key or index. */
   readonly secrets?: readonly string[];
+  /**
+   * Exports of files under `shared/` that these options need. `open` gets them by key as its third argument, so a
+   * bundle has no others.
+   */
+  parts?(config: Config): readonly { readonly key: string; readonly from: string; readonly name: string }[];
   roles(config: Config): Roles;
   /** The default codec and processors. If there are none, a user who names any gets a warning. */
   format?(config: Config): FormatDefaults | undefined;
