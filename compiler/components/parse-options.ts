@@ -170,7 +170,12 @@ function report(issue: Issue, base: Path, root: Value, parser: OptionsParser<unk
       Object.keys(parent).some((key) => isTypoOf(key, String(path.at(-1)), parser.keysAt(path.slice(0, -1))));
     if (!isMisspelt) diagnostics.error('missing-option', placeOf(path), `${subject} needs the option ${option}`);
   } else if (issue.code === 'invalid_union' && nearestBranch(issue.errors)) {
-    for (const inner of nearestBranch(issue.errors) ?? []) report(inner, path, root, parser, site);
+    // Among forms that are equally near, the one whose key the user has misspelt is the one that was meant.
+    const keys = isRecord(given) ? Object.keys(given) : [];
+    const meant = issue.errors.filter((branch) =>
+      branch.some((inner) => keys.some((key) => isTypoOf(key, String(inner.path[0]), parser.keysAt(path)))),
+    );
+    for (const inner of nearestBranch([...meant, ...issue.errors]) ?? []) report(inner, path, root, parser, site);
   } else {
     const hint =
       issue.code === 'invalid_value' && typeof given === 'string'
