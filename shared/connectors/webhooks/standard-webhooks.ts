@@ -22,7 +22,7 @@ export const sender: Sender = {
       .some((given) => isSame(given, wanted));
   },
   checkSecret(secret) {
-    if (keyOf(secret) === undefined) throw new Error('a secret of `standard_webhooks` is `whsec_` and then base64');
+    if (keyOf(secret) === undefined) throw new Error('a secret of `standard_webhooks` must be base64 after its prefix');
   },
   deliveryId: (request) => headerOf(request, 'webhook-id'),
 };

@@ -233,5 +233,5 @@ test('options that cannot work are refused with their cause', async () => {
   const mixed = project(appWith({ routes: { '/a': { auth: { github: 'x' } }, '/b': {} } }));
   expect((await mixed.run(['synth', '.'])).stderr).toContain('IAM for all paths or none, so give `/b` another `auth`');
   const { stderr } = await run(appWith({ auth: { standard_webhooks: 'whsec_' } })).done;
-  expect(stderr).toContain('a secret of `standard_webhooks` is `whsec_` and then base64');
+  expect(stderr).toContain('a secret of `standard_webhooks` must be base64 after its prefix');
 });
