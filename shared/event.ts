@@ -19,6 +19,8 @@ export interface Event {
   readonly replyTo?: readonly string[] | undefined;
   /** The events that `generic::batch` put together. `value` is then the array of their values. */
   readonly batch?: readonly Event[] | undefined;
+  /** For what is left of a batch that a user's module has begun on: the id by which it knows each member. */
+  readonly memberIds?: readonly string[] | undefined;
   readonly asRead?: AsRead | undefined;
 }
 
@@ -52,8 +54,8 @@ export function withValue(event: Event, value: Value, meta: ValueRecord = event.
 }
 
 /** A copy of a batch with only these members. */
-export function withMembers(event: Event, batch: readonly Event[]): Event {
-  return { ...event, value: batch.map(({ value }) => value), batch };
+export function withMembers(event: Event, batch: readonly Event[], memberIds?: readonly string[]): Event {
+  return { ...event, value: batch.map(({ value }) => value), batch, memberIds };
 }
 
 /** The members of a batch, or else the event itself. */

@@ -13,7 +13,7 @@ export class Layout {
 
   constructor(planned: readonly PlannedStep[]) {
     for (const one of planned) this.steps.set(one.step.name, one);
-    const written = graphOf(planned);
+    const written = graphOf(planned.map((one) => this.withoutEmits(one)));
     for (const source of this.sources) this.bufferSource(source, written);
     this.graph = graphOf([...this.steps.values()]);
 
@@ -71,6 +71,13 @@ export class Layout {
   workerOf(step: string, preferred?: string): string | undefined {
     if (preferred !== undefined && this.workerSteps.get(preferred)?.has(step)) return preferred;
     return [...this.workerSteps].find(([, steps]) => steps.has(step))?.[0];
+  }
+
+  /** What a user's module emits into a buffer is new work, and no part of a request. */
+  private withoutEmits(one: PlannedStep): PlannedStep {
+    const { out, ...links } = one.step.links;
+    const emitsIntoBuffer = one.connector && !one.connector.spec && out?.every(({ step }) => this.get(step).buffer);
+    return emitsIntoBuffer ? { ...one, step: { ...one.step, links } } : one;
   }
 
   /** Puts a buffer behind a source, unless all that it feeds are buffers that can take its events as they are. */

@@ -2,7 +2,21 @@ export type { Logger } from '../log.js';
 export type { Value, ValueRecord, WholeFloat } from '../values/value.js';
 export { type App, app } from './app.js';
 export type { FaultDecision, FaultHandler } from './fault-handler.js';
-export type { ModuleContext, Monitor, Sink, SinkResult } from './module.js';
+export type {
+  BatchContext,
+  BatchItem,
+  BatchResult,
+  BatchSink,
+  EventContext,
+  Metadata,
+  ModuleContext,
+  Monitor,
+  PollContext,
+  PollResult,
+  ReplyOptions,
+  Sink,
+  SinkResult,
+} from './module.js';
 export type { RetryOptions, SinkOptions, SourceOptions } from './options.js';
 export type { FunctionOptions, Grant, Schema, StepContext, StepFunction, StepOptions } from './step.js';
 export type { BufferOptions, Failed, Stream, Undecodable, Wire } from './stream.js';

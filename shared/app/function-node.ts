@@ -11,7 +11,6 @@ import { SinkLane } from '../engine/sink-lane.js';
 import type { ConnectorStep, FunctionStep } from '../engine/step.js';
 import { type Event, withValue } from '../event.js';
 import { Failure } from '../failure.js';
-import type { Logger } from '../log.js';
 import { failureOfFunction } from './failures.js';
 import type { Address } from './find.js';
 import { StepCall } from './step-call.js';
@@ -27,7 +26,6 @@ const LANE_GRACE_MS = 100;
 class FunctionNode extends Node<FunctionStep> {
   protected readonly onwardPort = 'out';
   private readonly owner: string;
-  private readonly log: Logger;
   private waiting: ConnectorNode | undefined;
   /** The call that showed the function to be async, until the lane takes it over. */
   private readonly started = new WeakMap<JobItem, { call: StepCall; result: Promise<unknown> }>();
@@ -39,7 +37,6 @@ class FunctionNode extends Node<FunctionStep> {
   ) {
     super(step, context);
     this.owner = `the function \`${step.label}\``;
-    this.log = context.loggerFor(step.name);
   }
 
   accept(item: JobItem): void {

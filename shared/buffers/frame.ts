@@ -32,6 +32,7 @@ interface Header {
   replyTo?: readonly string[] | undefined;
   /** The event is a batch of events with this metadata each. */
   batchMeta?: ValueRecord[] | undefined;
+  memberIds?: readonly string[] | undefined;
   /** `JSON.parse` alone reads each of its values exactly. */
   native?: true | undefined;
 }
@@ -110,7 +111,7 @@ function sharesHeader(a: Delivery, b: Delivery): boolean {
 
 function headerOf(first: Delivery, members: readonly Delivery[]): Header {
   const { step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs } = first;
-  const { meta, origin, replyTo, batch, ingestNs } = first.event;
+  const { meta, origin, replyTo, batch, memberIds, ingestNs } = first.event;
   return {
     ...{ step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs, replyTo },
     ingestNs: String(ingestNs),
@@ -119,6 +120,7 @@ function headerOf(first: Delivery, members: readonly Delivery[]): Header {
     meta: Object.keys(meta).length > 0 ? meta : undefined,
     origin: origin && (withoutUndefined(origin) as unknown as Origin),
     batchMeta: batch?.map((member) => member.meta),
+    memberIds,
   };
 }
 
@@ -147,7 +149,7 @@ export function readFrame(content: Chunk, entryStep = ''): Delivery[] {
         const laterNs = header.laterNs[member];
         const ingestNs = laterNs ? firstNs + BigInt(laterNs) : firstNs;
         const plain: Event = { value, meta, ingestNs, origin, replyTo, asRead };
-        const event = header.batchMeta ? withBatch(plain, header.batchMeta) : plain;
+        const event = header.batchMeta ? withBatch(plain, header.batchMeta, header.memberIds) : plain;
         deliveries.push({ step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs });
       }
     }
@@ -157,7 +159,11 @@ export function readFrame(content: Chunk, entryStep = ''): Delivery[] {
   return deliveries;
 }
 
-function withBatch(event: Event, metas: readonly ValueRecord[]): Event {
+function withBatch(event: Event, metas: readonly ValueRecord[], memberIds: Event['memberIds']): Event {
   const values = event.value as Value[];
-  return { ...event, batch: metas.map((meta, at) => ({ ...event, value: values[at] as Value, meta })) };
+  return {
+    ...event,
+    ...(memberIds && { memberIds }),
+    batch: metas.map((meta, at) => ({ ...event, value: values[at] as Value, meta })),
+  };
 }

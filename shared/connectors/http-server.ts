@@ -13,7 +13,13 @@ import { type ServerConfig, serverOptions } from './http/server-options.js';
 import { ACCEPTED, answerOf, joinAnswers, refusal } from './http/server-response.js';
 import { authsInUse, routingNeeds } from './http/server-routes.js';
 import { partsOf } from './http/url-parts.js';
-import type { Connector, ConnectorContext, HttpRequest, HttpResponse } from './kit/connector.js';
+import {
+  type Connector,
+  type ConnectorContext,
+  type HttpRequest,
+  type HttpResponse,
+  REPLY_PORT,
+} from './kit/connector.js';
 import { type Addressed, deliverByDestination } from './kit/destinations.js';
 import type { ConnectorSpec } from './kit/spec.js';
 import { presetOf, senderFile } from './webhooks/presets.js';
@@ -160,7 +166,8 @@ export async function open(config: ServerConfig, context: ConnectorContext, send
     const { sender } = waiting;
     const accepted = sender?.accepted ?? ACCEPTED;
     if (events.length === 0) return rejects[0] ? refusal(400, rejects[0].reason) : accepted;
-    if (!isLinked || context.platform === 'aws') return joinAnswers(waiting.answers) ?? accepted;
+    const mayAnswerLater = isLinked && !context.isLinked(REPLY_PORT) && context.platform !== 'aws';
+    if (!mayAnswerLater) return joinAnswers(waiting.answers) ?? accepted;
     await within(Math.min(config.replyTimeoutMs, sender ? (sender.patienceMs ?? 0) : Infinity), waiting.settled);
     // A webhook's sender would take a 504 for a failure, and send again what has been accepted.
     return (

@@ -26,6 +26,7 @@ const NO_FORMAT: Format = {
 /** Opens a connector when it is first needed, and again when a secret that it uses has been rotated. */
 export class ConnectorHandle {
   private opening: Promise<Connector> | undefined;
+  private closing: Promise<void> | undefined;
   private isOpen = false;
   private mayConnect = false;
   private fetched: readonly string[] = [];
@@ -85,7 +86,9 @@ export class ConnectorHandle {
   async getFresh(): Promise<Connector> {
     const connector = await this.get();
     if (!this.usesSecrets || !(await this.isOutdated())) return connector;
-    await this.close();
+    // Writes that start together must not each close it.
+    this.closing ??= this.close().finally(() => (this.closing = undefined));
+    await this.closing;
     return this.get();
   }
 

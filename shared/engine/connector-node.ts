@@ -1,4 +1,4 @@
-import type { Failed, Outcome } from '../connectors/kit/connector.js';
+import { type Failed, type Made, type Outcome, REPLY_PORT } from '../connectors/kit/connector.js';
 import { createEvent, type Event, unbatch, withMembers, withValue } from '../event.js';
 import { type Failure, messageOf } from '../failure.js';
 import { decodeWhole } from '../formats/decode.js';
@@ -63,16 +63,21 @@ export class ConnectorNode extends Node<ConnectorStep> {
     if (outcome === undefined) {
       this.passOn(item, item.event, nowMs);
     } else if ('reply' in outcome) {
-      this.publishAll(item, outcome.reply, item.event.replyTo);
+      this.sendMade(item, outcome);
       this.conclude(item, outcome.rest, nowMs);
     } else if ('untried' in outcome) {
       const tried = unbatch(item.event).slice(0, -outcome.untried.length);
       this.conclude(partOf(item, tried, 0), outcome.rest, nowMs);
-      this.requeue(partOf(item, outcome.untried, tried.length), 0);
+      this.requeue(partOf(item, outcome.untried, tried.length, outcome.untriedIds), 0);
     } else if ('next' in outcome) {
       this.passOn(item, { ...withValue(item.event, outcome.next), batch: outcome.batch }, nowMs);
+    } else if ('onward' in outcome) {
+      this.countDelivered(item, nowMs);
+      for (const [at, event] of outcome.onward.entries()) this.send(item, 'next', event, at);
+    } else if ('unfinished' in outcome) {
+      this.requeue(item, 0);
     } else if ('drop' in outcome) {
-      this.stats.dropped++;
+      this.drop(item, outcome.reason);
     } else {
       if (outcome.refusal && outcome.failure.permanent) this.publishAll(item, outcome.refusal, item.event.replyTo);
       this.passOnPart(item, outcome);
@@ -87,11 +92,21 @@ export class ConnectorNode extends Node<ConnectorStep> {
     this.fail(item, failure, () => errorEvents ?? withValue(event, { error, event: event.value }));
   }
 
+  private sendMade(item: JobItem, { reply, answers = [], drops = [] }: Made): void {
+    this.publishAll(item, reply, item.event.replyTo);
+    for (const [at, answer] of answers.entries()) this.send(item, REPLY_PORT, answer, at);
+    for (const { id, reason } of drops) if (reason !== undefined) this.noteDrop(id, reason);
+  }
+
   private passOn(item: JobItem, event: Event, nowMs: number): void {
+    this.countDelivered(item, nowMs);
+    this.send(item, 'next', event);
+  }
+
+  private countDelivered(item: JobItem, nowMs: number): void {
     this.stats.delivered++;
     this.stats.latencyMs += Math.max(0, nowMs - Number(item.event.ingestNs) / 1e6);
     item.report?.(true);
-    this.send(item, 'next', event);
   }
 
   /** The members of a batch that were delivered go on down the stack, without waiting for those that failed. */
@@ -129,7 +144,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
 }
 
 /** The members of a batch from `offset` on, under an identity of their own. */
-function partOf(item: JobItem, members: readonly Event[], offset: number): JobItem {
-  const event = withMembers(item.event, members);
+function partOf(item: JobItem, members: readonly Event[], offset: number, ids?: readonly string[]): JobItem {
+  const event = withMembers(item.event, members, ids);
   return { ...item, event, path: mixPath(item.path, hashText(storeValue(event.value)) + offset) };
 }

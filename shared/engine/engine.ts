@@ -1,3 +1,4 @@
+import { REPLY_PORT } from '../connectors/kit/connector.js';
 import { createEvent, type Event } from '../event.js';
 import type { Decoded } from '../formats/format.js';
 import { BufferNode } from './buffer-node.js';
@@ -206,7 +207,11 @@ export class Engine {
       emit: (decoded, id) => this.emit(step.name, decoded, id === undefined ? id : `${step.name}:${id}`),
       isLinked: (port) => {
         const current = this.nodes.get(step.name)?.step;
-        return current?.kind === 'connector' && (current.fedPorts.includes(port) || Object.hasOwn(current.links, port));
+        if (current?.kind !== 'connector') return false;
+        const { fedPorts, links } = current;
+        return (
+          fedPorts.includes(port) || (port === 'in' && fedPorts.includes(REPLY_PORT)) || Object.hasOwn(links, port)
+        );
       },
     });
     return { handle, lane: new SinkLane(handle, this.context) };

@@ -1,9 +1,11 @@
 import type { FaultHandler } from '../api/fault-handler.js';
 import { type Event, withMembers, withValue } from '../event.js';
 import { Failure } from '../failure.js';
+import type { Logger } from '../log.js';
 import type { Value } from '../values/value.js';
 import { forkPath, mixPath } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
+import { eventIdOf } from './event-id.js';
 import { type JobItem, toDelivery } from './job.js';
 import { rateLimited } from './rate-limited-log.js';
 import { DEFAULT_RETRY, type RetryPolicy, type Wait } from './retry-policy.js';
@@ -36,6 +38,7 @@ export abstract class Node<Kind extends Step = Step> {
   edges: ReadonlyMap<string, readonly Edge[]> = new Map();
   /** The port by which a fault handler's `{ok, Event}` goes on. */
   protected abstract readonly onwardPort: string;
+  protected readonly log: Logger;
   private readonly logRetry: (message: string) => void;
   private readonly logDeadLetter: (message: string) => void;
 
@@ -44,6 +47,7 @@ export abstract class Node<Kind extends Step = Step> {
     protected readonly context: EngineContext,
   ) {
     const log = context.loggerFor(step.name);
+    this.log = log;
     this.logRetry = rateLimited(log.warn);
     this.logDeadLetter = rateLimited(log.error);
   }
@@ -114,6 +118,17 @@ export abstract class Node<Kind extends Step = Step> {
     this.requeue({ ...item, waitedMs }, afterMs);
   }
 
+  /** Ends an event on purpose. */
+  drop(item: JobItem, reason: string | undefined): void {
+    this.stats.dropped++;
+    if (reason !== undefined) this.noteDrop(eventIdOf(item), reason);
+  }
+
+  /** Every reason for a drop comes here. */
+  protected noteDrop(id: string, reason: string): void {
+    this.log.debug(`dropped ${id}: ${reason}`);
+  }
+
   deadLetter(item: JobItem, reason: string): void {
     this.stats.deadLettered++;
     this.logDeadLetter(`dead letter after ${item.attempts} attempt${item.attempts === 1 ? '' : 's'}: ${reason}`);
@@ -126,7 +141,7 @@ export abstract class Node<Kind extends Step = Step> {
     if (verdict.kind === 'dead') {
       this.deadLetter(tried, verdict.reason);
     } else if (verdict.kind === 'drop') {
-      this.stats.dropped++;
+      this.drop(item, `its fault handler said so, after: ${failure.message}`);
     } else if (verdict.kind === 'ok') {
       if (!this.send(item, this.onwardPort, replaced(item.event, verdict.value))) this.stats.dropped++;
     } else {

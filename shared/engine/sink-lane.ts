@@ -35,6 +35,11 @@ export class SinkLane {
   private waiting: Batch[] = [];
   private isPumping = false;
   private isStalled = false;
+  /** The writes under way, for a sink that takes several at once. */
+  private readonly running = new Set<Promise<void>>();
+  private onRoom: (() => void) | undefined;
+  private slowWrites = 0;
+  private successes = 0;
   private connector: Connector | undefined;
 
   constructor(
@@ -60,17 +65,46 @@ export class SinkLane {
   private async pump(): Promise<void> {
     for (let batch = this.nextBatch(); batch !== undefined; batch = this.nextBatch()) {
       if (this.connector?.gathers) await this.gather(batch, this.connector.maxBatch ?? DEFAULT_BATCH);
-      const { node, items } = batch;
-      const admitted = this.admit(node, items);
-      if (admitted.length > 0) await this.deliver(node, admitted);
-      for (const { job } of items) job.release();
+      const most = this.concurrencyOf(batch.node);
+      if (this.running.size > 0 && (most === 1 || this.handle.usesSecrets)) await this.makeWay(most);
+      if (most === 1) await this.take(batch);
+      else await this.takeBeside(batch, most);
     }
     this.isPumping = false;
   }
 
+  private async take({ node, items }: Batch): Promise<void> {
+    const admitted = this.admit(node, items);
+    if (admitted.length > 0) await this.deliver(node, admitted);
+    for (const { job } of items) job.release();
+  }
+
+  /** Starts a write beside those under way, and resolves when there is room for another. */
+  private async takeBeside(batch: Batch, most: number): Promise<void> {
+    const write: Promise<void> = this.take(batch).then(() => {
+      this.running.delete(write);
+      this.onRoom?.();
+    });
+    this.running.add(write);
+    if (this.running.size >= most) await new Promise<void>((resolve) => (this.onRoom = resolve));
+  }
+
+  /** Lets the writes under way end, if the next must be alone or the sink must be opened with a new secret. */
+  private async makeWay(most: number): Promise<void> {
+    const isAlone = most === 1 || (await this.withinTime(() => this.handle.isOutdated()).catch(() => false));
+    if (isAlone) await Promise.all(this.running);
+  }
+
+  /** A sink that is down is probed with one write. */
+  private concurrencyOf({ step }: ConnectorNode): number {
+    return step.keepsOrder || !this.breaker.isClosed ? 1 : (this.connector?.concurrency ?? 1);
+  }
+
   private nextBatch(): Batch | undefined {
     const first = this.waiting[0];
-    const most = this.connector?.maxBatch ?? DEFAULT_BATCH;
+    let most = this.connector?.maxBatch ?? DEFAULT_BATCH;
+    const retried = first && this.connector?.retriesAlone ? first.items.findIndex(({ attempts }) => attempts > 0) : -1;
+    if (retried >= 0) most = Math.min(most, retried || 1);
     if (first === undefined || first.items.length <= most) return this.waiting.shift();
     return { node: first.node, items: first.items.splice(0, most) };
   }
@@ -134,7 +168,13 @@ export class SinkLane {
   private async deliver(node: ConnectorNode, items: JobItem[]): Promise<void> {
     const stallAfterMs = this.breaker.hung ? 0 : STALL_MS;
     const hasSibling = this.context.sinkCount + Number(this.context.hasAsyncFunction) > 1;
-    const stall = hasSibling ? setTimeout(() => this.stall(), stallAfterMs) : undefined;
+    const { successes } = this;
+    let isSlow = false;
+    const onSlow = (): void => {
+      isSlow = true;
+      if (++this.slowWrites >= this.concurrencyOf(node)) this.stall();
+    };
+    const stall = hasSibling ? setTimeout(onSlow, stallAfterMs) : undefined;
     let outcomes: readonly Outcome[] | undefined;
     try {
       const wasOpen = this.connector !== undefined;
@@ -147,11 +187,13 @@ export class SinkLane {
       outcomes = items.map(() => ({ failure: toFailure(thrown) }));
     } finally {
       clearTimeout(stall);
+      if (isSlow) this.slowWrites--;
       this.isStalled = false;
     }
     if (outcomes && this.handle.usesSecrets) outcomes = await this.allowForRotation(outcomes);
     const nowMs = Date.now();
-    this.updateBreaker(items, outcomes, nowMs);
+    // If other writes have got through meanwhile, the sink is not down, whatever became of this one.
+    if (successes === this.successes) this.updateBreaker(items, outcomes, nowMs);
     for (let at = 0; at < items.length; at++) node.conclude(items[at] as JobItem, outcomes?.[at], nowMs);
   }
 
@@ -162,7 +204,7 @@ export class SinkLane {
 
   private async write(connector: Connector, items: JobItem[]): Promise<readonly Outcome[] | undefined> {
     const { write, process } = connector;
-    if (process) return Promise.all(items.map((one) => process(one.event, one.attempts, this.startWriteTime())));
+    if (process) return Promise.all(items.map((one) => process(one.event, one, this.startWriteTime())));
     if (write === undefined) throw new Failure('this connector takes no events', { permanent: true });
     const events = items.map(({ event }) => event);
     const repeated = new Set(items.filter(({ attempts }) => attempts > 0).map(({ event }) => event));
@@ -232,6 +274,7 @@ export class SinkLane {
     };
     const failure = outcomes?.every(isSinksFault) ? failureOf(outcomes[0]) : undefined;
     if (failure === undefined) {
+      this.successes++;
       this.breaker.succeeded();
       return;
     }

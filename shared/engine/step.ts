@@ -46,6 +46,8 @@ export interface ConnectorStep extends ActiveStep {
   readonly reconnect?: ReconnectPolicy | undefined;
   /** The input ports that something is linked to. */
   readonly fedPorts: readonly string[];
+  /** Its events come from a FIFO buffer, so it takes them one write at a time. */
+  readonly keepsOrder?: boolean | undefined;
   /** Secrets that are written out in `config`, to be masked in logs and dead letters. */
   readonly secrets: readonly string[];
 }

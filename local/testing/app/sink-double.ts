@@ -1,4 +1,4 @@
-import type { Connector, Outcome, WriteTime } from '../../../shared/connectors/kit/connector.js';
+import type { Attempt, Connector, Outcome, WriteTime } from '../../../shared/connectors/kit/connector.js';
 import { createEvent, type Event, unbatch, withMembers } from '../../../shared/event.js';
 import { Failure } from '../../../shared/failure.js';
 import type { Value } from '../../../shared/values/value.js';
@@ -25,8 +25,8 @@ export class SinkDouble {
   connector(real?: Connector): Connector {
     return {
       ...(real && { maxBatch: 1, close: async () => real.close?.() }),
-      process: async (event, retryCount, time) => {
-        const outcome = await this.attempt(event, retryCount, time, real);
+      process: async (event, attempt, time) => {
+        const outcome = await this.attempt(event, attempt, time, real);
         this.noteIfTaken(event, outcome);
         return outcome;
       },
@@ -36,18 +36,18 @@ export class SinkDouble {
   private noteIfTaken(event: Event, outcome: Outcome): void {
     if (outcome && 'untried' in outcome) {
       this.noteIfTaken(withMembers(event, unbatch(event).slice(0, -outcome.untried.length)), outcome.rest);
-    } else if (!(outcome && 'failure' in outcome)) {
+    } else if (!(outcome && ('failure' in outcome || 'unfinished' in outcome))) {
       this.note(event);
     }
   }
 
-  private async attempt(event: Event, retryCount: number, time: WriteTime, real?: Connector): Promise<Outcome> {
+  private async attempt(event: Event, attempt: Attempt, time: WriteTime, real?: Connector): Promise<Outcome> {
     if (this.fault && this.failuresLeft-- > 0) {
       const { hang, reason, permanent } = this.fault;
       return hang ? time.limit(() => new Promise(() => {})) : { failure: new Failure(reason, { permanent }) };
     }
     if (this.reply !== undefined) return { reply: { events: [createEvent(this.reply)], rejects: [] } };
-    if (real?.process) return real.process(event, retryCount, time);
-    return time.limit(async () => (await real?.write?.([event], new AbortController().signal))?.[0]);
+    if (real?.process) return real.process(event, attempt, time);
+    return time.limit(async (signal) => (await real?.write?.([event], signal, undefined, undefined, [attempt]))?.[0]);
   }
 }

@@ -6,6 +6,28 @@ import type { Logger } from '../../log.js';
 import type { Chunk } from '../../values/bytes.js';
 import type { Value } from '../../values/value.js';
 
+/**
+ * A user's module answers requests by this port. A server is fed by it only if nothing is linked to its `in`, and then
+ * waits for no answer that has not come by the time that the request's events are stored.
+ */
+export const REPLY_PORT = '@reply';
+
+/** Which event a sink is given, and how often it has failed on it before. */
+export interface Attempt extends Identity {
+  readonly attempts: number;
+}
+
+/** What a sink made while it worked on an event. Then `rest` applies. */
+export interface Made {
+  /** The peer's answers leave by `out`, and those that could not be decoded by `err`. */
+  readonly reply: Decoded;
+  /** These leave by `REPLY_PORT`. */
+  readonly answers?: readonly Event[];
+  /** The members of a batch that were dropped. */
+  readonly drops?: readonly { readonly id: string; readonly reason?: string | undefined }[];
+  readonly rest?: Outcome;
+}
+
 export interface Failed {
   readonly failure: Failure;
   /** The undelivered part of a batch. Only that part is retried or dead-lettered. */
@@ -22,18 +44,21 @@ export interface Failed {
 export type Outcome =
   | undefined
   | Failed
-  /** The peer's answers leave by `out`, and those that could not be decoded by `err`. Then `rest` applies. */
-  | { readonly reply: Decoded; readonly rest?: Outcome }
+  | Made
   /** Delivered, and the next sink of the stack gets this value. With `batch`, it is the array of the members' values. */
   | { readonly next: Value; readonly batch?: readonly Event[] }
   /** Time ran out before these members of a batch were tried. They are queued, and `rest` applies to the others. */
-  | { readonly untried: readonly Event[]; readonly rest: Outcome }
-  | { readonly drop: true };
+  | { readonly untried: readonly Event[]; readonly untriedIds: readonly string[]; readonly rest: Outcome }
+  /** Delivered, and these go on in its place. */
+  | { readonly onward: readonly Event[] }
+  /** Time ran out after some of the work was done. The event is queued for the rest, which costs it no attempt. */
+  | { readonly unfinished: true }
+  | { readonly drop: true; readonly reason?: string | undefined };
 
 /** The time that `process` has. Each member of a batch gets the whole of it, so that one that hangs costs no other. */
 export interface WriteTime {
   /** Rejects if the work takes longer than a write may. */
-  limit<T>(work: () => Promise<T>): Promise<T>;
+  limit<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T>;
   /** Whether it is too late to start another member. */
   isUp(): boolean;
 }
@@ -84,12 +109,16 @@ export interface Connector {
     signal: AbortSignal,
     port?: string,
     repeated?: ReadonlySet<Event>,
-    identities?: readonly Identity[],
+    identities?: readonly Attempt[],
   ): Promise<readonly Outcome[] | undefined>;
   /** For a sink that takes one event at a time, in place of `write`. It must do its work within `time.limit`. */
-  process?(event: Event, retryCount: number, time: WriteTime): Promise<Outcome>;
+  process?(event: Event, attempt: Attempt, time: WriteTime): Promise<Outcome>;
   /** The most events in one `write`. The default is 1000. */
   readonly maxBatch?: number;
+  /** How many writes may be under way at once, where no FIFO buffer asks for order. The default is 1. */
+  readonly concurrency?: number;
+  /** An event that has failed is written by itself, as the sink cannot always tell which of a batch is to blame. */
+  readonly retriesAlone?: boolean;
   /** A write waits while events keep coming, for at most a second, so that there are fewer and larger ones. */
   readonly gathers?: boolean;
   /** How long one `write` may take. The default is 10 s. */
