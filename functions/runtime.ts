@@ -3,7 +3,8 @@ import { type S3, s3Client } from '../shared/aws/clients.js';
 import { referenceFetcher } from '../shared/aws/fetch-reference.js';
 import { type FunctionProgram, OUTPUT_OBJECTS } from '../shared/aws/function-program.js';
 import { MESSAGE_BLOBS, s3Blobs } from '../shared/aws/s3-blobs.js';
-import { regionOfQueueUrl, type Sqs, sqsClient } from '../shared/aws/sqs.js';
+import { regionOfQueueUrl } from '../shared/aws/sqs.js';
+import { type SqsApi, sqsOfFunction } from '../shared/aws/sqs-api.js';
 import { SqsQueue } from '../shared/aws/sqs-queue.js';
 import { budgetOf } from '../shared/aws/time-budget.js';
 import type { QueueWriter } from '../shared/buffers/queue.js';
@@ -44,7 +45,7 @@ export class FunctionRuntime {
   readonly s3: () => Promise<S3> = s3Client();
   readonly bucket = process.env.GROUNDWIRE_BUCKET;
   private readonly blobs = s3Blobs(this.s3, this.bucket, MESSAGE_BLOBS);
-  private readonly clients = new Map<string | undefined, () => Promise<Sqs>>();
+  private readonly clients = new Map<string | undefined, SqsApi>();
   private readonly queues = new Map<string, SqsQueue>();
   private readonly hasUserCode: boolean;
   private readonly telemetry: Telemetry;
@@ -128,9 +129,9 @@ export class FunctionRuntime {
     return own;
   }
 
-  private clientFor(url: string): () => Promise<Sqs> {
+  private clientFor(url: string): SqsApi {
     const region = regionOfQueueUrl(url);
-    const client = this.clients.get(region) ?? sqsClient({ region });
+    const client = this.clients.get(region) ?? sqsOfFunction(region);
     this.clients.set(region, client);
     return client;
   }

@@ -3,6 +3,7 @@ import type { RemoteQueue } from '../compiler/topology/topology.js';
 import { lazy } from '../shared/aws/clients.js';
 import { culpritOfAwsError } from '../shared/aws/refused.js';
 import { findQueueUrl, type Sqs, sqsClient } from '../shared/aws/sqs.js';
+import { sqsBySdk } from '../shared/aws/sqs-api.js';
 import { type SqsMessage, SqsQueue } from '../shared/aws/sqs-queue.js';
 import { MAX_MESSAGE_BYTES } from '../shared/buffers/envelope.js';
 import type { Inbox, OutgoingMessage, QueueWriter } from '../shared/buffers/queue.js';
@@ -83,7 +84,7 @@ export class RemoteBuffer implements QueueWriter {
     // Without `ignoreCache` the SDK reads the credentials file only once in a process.
     const options = { region: remote.region, endpoint: remote.endpoint, credentials, ignoreCache: true };
     const sqs = sqsClient(options, (POLL_S + 10) * 1000);
-    return new SqsQueue(sqs, await findQueue(await sqs(), remote, this.isReader && !remote.existing));
+    return new SqsQueue(sqsBySdk(sqs), await findQueue(await sqs(), remote, this.isReader && !remote.existing));
   }
 
   /** After a refused credential, the next call is made by a new client with keys that are fetched again. */

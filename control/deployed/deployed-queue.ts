@@ -1,7 +1,19 @@
+import type { Sqs } from '../../shared/aws/sqs.js';
+import { sqsBySdk } from '../../shared/aws/sqs-api.js';
 import { SqsQueue } from '../../shared/aws/sqs-queue.js';
+import type { BlobStore } from '../../shared/buffers/envelope.js';
 
 /** A queue as the commands see it. What only they need is kept here, out of the functions' bundles. */
 export class DeployedQueue extends SqsQueue {
+  constructor(
+    private readonly sqs: () => Promise<Sqs>,
+    url: string,
+    blobs: BlobStore,
+    keepsOrder: boolean,
+  ) {
+    super(sqsBySdk(sqs), url, blobs, keepsOrder);
+  }
+
   /** The time by SQS's clock, which stamps the messages. It is rounded down to a whole second. */
   async timeMs(): Promise<number> {
     const { client } = await this.sqs();

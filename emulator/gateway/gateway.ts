@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener } from 'node:http';
 import type { Cloud } from '../cloud.js';
 import type { Caller } from '../iam/iam.js';
-import { claimOf } from '../iam/signature.js';
+import { claimOf, verifiedCaller } from '../iam/signature.js';
 import { messageOf } from '../refusal.js';
 import { type Reply, readBody, send } from './http.js';
 import { AccessDenied, AwsError, type AwsRequest, jsonErrorReply, NotModelled, type Service } from './service.js';
@@ -57,6 +57,11 @@ async function answer(
       throw new AwsError('InvalidClientTokenId', 'the emulator did not hand out these credentials', 403);
     }
     if (service === undefined) throw new NotModelled(`the service ${claim.service}`);
+    // The operator's secret may be anything, as with LocalStack. One endpoint stands for every region.
+    if (caller !== cloud.iam.operator && !verifiedCaller(message, body, { ...claim, iam: cloud.iam })) {
+      const code = claim.service === 's3' ? 'SignatureDoesNotMatch' : 'InvalidSignatureException';
+      throw new AwsError(code, 'the signature does not fit the request, or is more than five minutes old', 403);
+    }
     const { method = 'GET', url: target = '/', headers } = message;
     return await perform(cloud, claim.service, service, { method, target, headers, body, caller, signal });
   } catch (error) {

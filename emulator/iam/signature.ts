@@ -1,4 +1,4 @@
-// Signature Version 4, as function URLs and API Gateway check it.
+// Signature Version 4, as AWS checks it.
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { splitTarget } from '../gateway/http.js';
@@ -51,7 +51,9 @@ function uriEscape(text: string): string {
   return encodeURIComponent(text).replace(/[!'()*]/g, (each) => `%${each.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
-function canonicalRequest(request: IncomingMessage, body: Buffer, { signedHeaders }: Claim): string {
+function canonicalRequest(request: IncomingMessage, body: Buffer, { signedHeaders, service }: Claim): string {
+  // S3 takes the path as it was sent, and the body's hash from a header, which may also say that it is not signed.
+  const isS3 = service === 's3';
   const { path, query } = splitTarget(request.url ?? '');
   const parameters = [...new URLSearchParams(query)]
     .filter(([name]) => name !== 'X-Amz-Signature')
@@ -61,11 +63,11 @@ function canonicalRequest(request: IncomingMessage, body: Buffer, { signedHeader
     `${name}:${(request.headersDistinct[name] ?? []).join(',').trim().replace(/\s+/g, ' ')}\n`;
   return [
     request.method,
-    path.replace(/\/+/g, '/').split('/').map(uriEscape).join('/'),
+    isS3 ? path : path.replace(/\/+/g, '/').split('/').map(uriEscape).join('/'),
     parameters.join('&').replaceAll('\0', '='),
     signedHeaders.split(';').map(headerLine).join(''),
     signedHeaders,
-    sha256(body),
+    isS3 ? (request.headers['x-amz-content-sha256'] ?? 'UNSIGNED-PAYLOAD') : sha256(body),
   ].join('\n');
 }
 

@@ -19,10 +19,13 @@ export function lazy<T>(load: () => Promise<T>): () => Promise<T> {
   };
 }
 
+export const MAX_ATTEMPTS = 4;
+export const REQUEST_TIMEOUT_MS = 5000;
+
 /** Without timeouts, a connection that died during a freeze would hang until the function's own. */
-export function clientConfig(options: ClientOptions = {}, requestTimeout = 5000): ClientOptions & object {
+export function clientConfig(options: ClientOptions = {}, requestTimeout = REQUEST_TIMEOUT_MS): ClientOptions & object {
   const requestHandler = { connectionTimeout: 3000, requestTimeout, throwOnRequestTimeout: true };
-  return { ...options, ...{ requestHandler, maxAttempts: 4 } };
+  return { ...options, ...{ requestHandler, maxAttempts: MAX_ATTEMPTS } };
 }
 
 export interface S3 {

@@ -1,6 +1,7 @@
 import type { Host } from '../engine/host.js';
 import { messageOf } from '../failure.js';
 import { type ClientOptions, clientConfig, lazy } from './clients.js';
+import { lightWherePossible } from './json-api.js';
 
 /** The name by which generated references mean the app's own secret. */
 export const APP_SECRET = '@app';
@@ -9,15 +10,26 @@ const DEFAULT_TIME_TO_LIVE_MS = 5 * 60_000;
 
 export type ReadText = (name: string) => Promise<string>;
 
+type SecretActions = { GetSecretValue: [{ SecretId: string | undefined }, { SecretString?: string | undefined }] };
+type ParameterActions = {
+  GetParameter: [{ Name: string; WithDecryption: true }, { Parameter?: { Value?: string | undefined } | undefined }];
+};
+
+const headers = { 'Content-Type': 'application/x-amz-json-1.1' };
+
 export function secretReader(options?: ClientOptions): ReadText {
   const load = lazy(async () => {
     const { GetSecretValueCommand, SecretsManagerClient } = await import('@aws-sdk/client-secrets-manager');
     return { sdk: { GetSecretValueCommand }, client: new SecretsManagerClient(clientConfig(options)) };
   });
-  return async (name) => {
+  const service = { name: 'secretsmanager', variable: 'SECRETS_MANAGER', targetPrefix: 'secretsmanager', headers };
+  const call = lightWherePossible<SecretActions>(service, options, async (_action, input) => {
     const { sdk, client } = await load();
+    return client.send(new sdk.GetSecretValueCommand(input));
+  });
+  return async (name) => {
     const SecretId = name === APP_SECRET ? process.env.GROUNDWIRE_SECRET : name;
-    return (await client.send(new sdk.GetSecretValueCommand({ SecretId }))).SecretString ?? '';
+    return (await call('GetSecretValue', { SecretId })).SecretString ?? '';
   };
 }
 
@@ -26,10 +38,12 @@ export function parameterReader(options?: ClientOptions): ReadText {
     const { GetParameterCommand, SSMClient } = await import('@aws-sdk/client-ssm');
     return { sdk: { GetParameterCommand }, client: new SSMClient(clientConfig(options)) };
   });
-  return async (Name) => {
+  const service = { name: 'ssm', variable: 'SSM', targetPrefix: 'AmazonSSM', headers };
+  const call = lightWherePossible<ParameterActions>(service, options, async (_action, input) => {
     const { sdk, client } = await load();
-    return (await client.send(new sdk.GetParameterCommand({ Name, WithDecryption: true }))).Parameter?.Value ?? '';
-  };
+    return client.send(new sdk.GetParameterCommand(input));
+  });
+  return async (Name) => (await call('GetParameter', { Name, WithDecryption: true })).Parameter?.Value ?? '';
 }
 
 /**

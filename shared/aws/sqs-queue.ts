@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { SendMessageBatchRequestEntry } from '@aws-sdk/client-sqs';
+import type { ReceiveMessageRequest, SendMessageBatchRequestEntry } from '@aws-sdk/client-sqs';
 import { type BlobStore, MAX_MESSAGE_BYTES } from '../buffers/envelope.js';
 import type { Inbox, IncomingMessage, OutgoingMessage, QueueWriter } from '../buffers/queue.js';
-import { MAX_BATCH_ENTRIES, MAX_DELAY_S, type Sqs } from './sqs.js';
+import { MAX_BATCH_ENTRIES, MAX_DELAY_S } from './sqs.js';
+import { garbledEntries, type SqsApi } from './sqs-api.js';
 
 const MAX_VISIBILITY_S = 6 * 3600;
 const SEND_TRIES = 5;
@@ -19,7 +20,7 @@ export class SqsQueue implements QueueWriter {
   readonly compress = true;
 
   constructor(
-    protected readonly sqs: () => Promise<Sqs>,
+    private readonly call: SqsApi,
     readonly url: string,
     readonly blobs: BlobStore | undefined = undefined,
     /** Dead letters need no order, and in one FIFO group only the first few could be listed. */
@@ -40,28 +41,24 @@ export class SqsQueue implements QueueWriter {
   }
 
   async receive(waitS: number, visibilityS: number, abortSignal?: AbortSignal): Promise<SqsMessage[]> {
-    const { sdk, client } = await this.sqs();
-    const command = new sdk.ReceiveMessageCommand({
+    const input: ReceiveMessageRequest = {
       QueueUrl: this.url,
       MaxNumberOfMessages: MAX_BATCH_ENTRIES,
       WaitTimeSeconds: waitS,
       VisibilityTimeout: visibilityS,
       MessageSystemAttributeNames: ['All'],
-    });
-    const { Messages = [] } = await client.send(command, { abortSignal });
+    };
+    const { Messages = [] } = await this.call('ReceiveMessage', input, abortSignal);
     return Messages.map((one) => toSqsMessage(one.MessageId, one.ReceiptHandle, one.Body, one.Attributes));
   }
 
   async remove({ receipt }: SqsMessage): Promise<void> {
-    const { sdk, client } = await this.sqs();
-    await client.send(new sdk.DeleteMessageCommand({ QueueUrl: this.url, ReceiptHandle: receipt }));
+    await this.call('DeleteMessage', { QueueUrl: this.url, ReceiptHandle: receipt });
   }
 
   async release({ receipt }: SqsMessage, afterMs: number): Promise<void> {
-    const { sdk, client } = await this.sqs();
     const VisibilityTimeout = Math.min(Math.ceil(afterMs / 1000), MAX_VISIBILITY_S);
-    const input = { QueueUrl: this.url, ReceiptHandle: receipt, VisibilityTimeout };
-    await client.send(new sdk.ChangeMessageVisibilityCommand(input));
+    await this.call('ChangeMessageVisibility', { QueueUrl: this.url, ReceiptHandle: receipt, VisibilityTimeout });
   }
 
   asInbox(entryStep: string): Inbox<SqsMessage> {
@@ -77,10 +74,10 @@ export class SqsQueue implements QueueWriter {
 
   /** A call that succeeds can still have failed for some of its entries. */
   private async sendBatch(entries: SendMessageBatchRequestEntry[]): Promise<void> {
-    const { sdk, client } = await this.sqs();
     let Entries = entries;
     for (let tries = 1; ; tries++) {
-      const { Failed = [] } = await client.send(new sdk.SendMessageBatchCommand({ QueueUrl: this.url, Entries }));
+      const answer = await this.call('SendMessageBatch', { QueueUrl: this.url, Entries });
+      const Failed = [...(answer.Failed ?? []), ...garbledEntries(Entries, answer.Successful ?? [])];
       const [first] = Failed;
       if (first === undefined) return;
       if (tries === SEND_TRIES || Failed.some(({ SenderFault }) => SenderFault)) {

@@ -11,6 +11,7 @@ const SUITES = [
   'nanoseconds',
   'window',
   'worker',
+  'webhook',
   'requests',
   'postgres',
   'scaling',

@@ -137,3 +137,15 @@ test('an endpoint that is down, or no URL, is named', async () => {
   await expect(emulate({ Q: queue() }, { endpoint })).rejects.toThrow(`cannot reach ${endpoint}`);
   await expect(emulate({ Q: queue() }, { endpoint: 'localstack' })).rejects.toThrow(/not an http/);
 });
+
+test.each([
+  ['as it was handed out', {}, {}, 'allowed'],
+  ['with another secret', { secretAccessKey: 'other' }, {}, 'InvalidSignatureException'],
+  ['without its session token', { sessionToken: undefined }, {}, 'InvalidSignatureException'],
+  ['six minutes ago', {}, { systemClockOffset: -360_000 }, 'InvalidSignatureException'],
+])("a call signed with a role's key %s", async (_, changed, settings, expected) => {
+  const { emulator } = await emulate({ Q: queue({ QueueName: 'q' }), ...task([allow('sqs:*', arn('Q'))]) });
+  const credentials = { ...emulator.tasks[0].credentials, ...changed };
+  const sqs = new SQS({ endpoint: emulator.endpoint, region: 'us-east-1', maxAttempts: 1, credentials, ...settings });
+  expect(await outcome(sqs.getQueueUrl({ QueueName: 'q' }))).toBe(expected);
+});
