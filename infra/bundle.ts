@@ -7,7 +7,11 @@ import type { Code } from '../compiler/code.js';
 import { sharedPath } from '../compiler/link.js';
 import { BUNDLING } from '../compiler/user-modules.js';
 import type { Trigger } from '../shared/aws/manifest.js';
+import { lazyBuiltins } from './lazy-builtins.js';
 import { trimSdkImports } from './trim-sdk-imports.js';
+
+const SHARED = fileURLToPath(new URL('../shared/', import.meta.url));
+const FUNCTIONS = fileURLToPath(new URL('../functions/', import.meta.url));
 
 const DOCKERFILE = `FROM public.ecr.aws/docker/library/node:24-slim
 WORKDIR /app
@@ -36,7 +40,7 @@ export async function bundleFunction(trigger: Trigger, program: Code, outDir: st
     chunkNames: 'lazy/[hash]',
     outExtension: { '.js': '.mjs' },
     splitting: true,
-    plugins: [trimSdkImports(fileURLToPath(new URL('../shared/', import.meta.url)))],
+    plugins: [trimSdkImports(SHARED), lazyBuiltins(SHARED), lazyBuiltins(FUNCTIONS)],
     minify: true,
     legalComments: 'none',
   });

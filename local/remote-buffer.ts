@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RemoteQueue } from '../compiler/topology/topology.js';
-import { lazy } from '../shared/aws/clients.js';
 import { culpritOfAwsError } from '../shared/aws/refused.js';
 import { findQueueUrl, type Sqs, sqsClient } from '../shared/aws/sqs.js';
 import { sqsBySdk } from '../shared/aws/sqs-api.js';
@@ -11,6 +10,7 @@ import type { Host } from '../shared/engine/host.js';
 import { rateLimited } from '../shared/engine/rate-limited-log.js';
 import { resolveReferences } from '../shared/engine/references.js';
 import { messageOf } from '../shared/failure.js';
+import { lazy } from '../shared/lazy.js';
 import type { Logger } from '../shared/log.js';
 
 /** Short, because a poll is never abandoned: SQS could still hand it a message. */

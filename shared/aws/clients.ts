@@ -1,22 +1,11 @@
 import type * as DynamoSdk from '@aws-sdk/client-dynamodb';
 import type * as S3Sdk from '@aws-sdk/client-s3';
+import { lazy } from '../lazy.js';
 
 export interface ClientOptions {
   readonly region?: string | undefined;
   readonly endpoint?: string | undefined;
   readonly credentials?: { readonly accessKeyId: string; readonly secretAccessKey: string } | undefined;
-}
-
-/** Loads on first use, because most invocations need no SDK at all and loading it costs more than they do. */
-export function lazy<T>(load: () => Promise<T>): () => Promise<T> {
-  let loading: Promise<T> | undefined;
-  return () => {
-    loading ??= load().catch((thrown: unknown) => {
-      loading = undefined;
-      throw thrown;
-    });
-    return loading;
-  };
 }
 
 export const MAX_ATTEMPTS = 4;

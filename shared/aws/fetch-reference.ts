@@ -1,6 +1,7 @@
 import type { Host } from '../engine/host.js';
 import { messageOf } from '../failure.js';
-import { type ClientOptions, clientConfig, lazy } from './clients.js';
+import { lazy } from '../lazy.js';
+import { type ClientOptions, clientConfig } from './clients.js';
 import { lightWherePossible } from './json-api.js';
 
 /** The name by which generated references mean the app's own secret. */

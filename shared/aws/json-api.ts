@@ -1,4 +1,5 @@
-import { type ClientOptions, lazy } from './clients.js';
+import { lazy } from '../lazy.js';
+import type { ClientOptions } from './clients.js';
 
 /** A service that speaks AWS's JSON protocol. */
 export interface JsonService {

@@ -1,7 +1,8 @@
 import type { OpenConnector } from '../connectors/kit/connector.js';
 import type { SocketServer } from '../connectors/kit/socket-server.js';
 import { Failure, isTransientStatus, messageOf } from '../failure.js';
-import { clientConfig, lazy } from './clients.js';
+import { lazy } from '../lazy.js';
+import { clientConfig } from './clients.js';
 
 /** Has a WebSocket server answer through API Gateway. `variable` holds the API's callback URL. */
 export function answeringByApiGateway(open: OpenConnector<never>, variable: string): OpenConnector<never> {

@@ -1,6 +1,7 @@
 // The SQS client and SQS's limits, for the app's own queues and for the SQS connectors alike.
 import type { SQSClient, SQSClientConfig } from '@aws-sdk/client-sqs';
-import { type ClientOptions, clientConfig, lazy } from './clients.js';
+import { lazy } from '../lazy.js';
+import { type ClientOptions, clientConfig } from './clients.js';
 
 export const MAX_BATCH_ENTRIES = 10;
 export const MAX_DELAY_S = 900;

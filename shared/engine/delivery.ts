@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Event } from '../event.js';
 import type { RetryProgress } from './retry-policy.js';
 
@@ -81,7 +82,7 @@ export function mergeLeftovers(all: readonly Leftovers[]): Leftovers {
 }
 
 export function newLineage(): string {
-  return crypto.randomUUID();
+  return randomUUID();
 }
 
 export function firstDelivery(step: string, port: string, event: Event, lineage: string = newLineage()): Delivery {

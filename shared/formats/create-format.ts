@@ -1,8 +1,10 @@
+import type { Event } from '../event.js';
+import { lazy } from '../lazy.js';
 import { type Chain, planChain, readsText } from './chain.js';
 import { decode } from './decode.js';
 import { withDefaultTerminator } from './default-framing.js';
 import { encode, guardSeparators, headedCodec, tableOf } from './encode.js';
-import type { ConfiguredComponent, Format, FormatParts } from './format.js';
+import type { ConfiguredComponent, Decoded, DecodeOptions, Format, FormatParts } from './format.js';
 import type { Codec, Postprocessor, Preprocessor } from './parts.js';
 
 interface Choice {
@@ -31,27 +33,39 @@ export async function createFormat(parts: FormatParts): Promise<Format> {
     };
   };
   const own = await prepare(parts.codec);
-  const further = new Map<string, Choice>();
-  for (const [key, part] of Object.entries(parts.codecs)) further.set(key, await prepare(part));
-  const choose = (key: string | undefined): Choice => (key === undefined ? own : (further.get(key) ?? own));
+  // An HTTP server has a codec for each media type, and to load them all would slow its first request.
+  const further = new Map(Object.entries(parts.codecs).map(([key, part]) => [key, lazy(() => prepare(part))]));
+  const choose = (key: string | undefined): Promise<Choice> | undefined =>
+    key === undefined ? undefined : further.get(key)?.();
   return {
     decode(input, options = {}) {
-      const choice = choose(options.codec);
-      const isMessage = Array.isArray(input) && input.length === 1;
-      return decode(
-        input,
-        isMessage ? choice.forMessage : options.isFramed ? choice.forFramed : choice.forStream,
-        options,
-      );
+      const chosen = choose(options.codec);
+      return chosen ? decodeOnceLoaded(chosen, input, options) : decodeWith(own, input, options);
     },
-    takesText: (key) => readsText(preprocessors, choose(key).codec),
-    encode(event, key) {
-      const choice = choose(key);
-      return encode(event, choice.messageCodec, choice.postprocessors);
-    },
+    takesText: async (key) => readsText(preprocessors, ((await choose(key)) ?? own).codec),
+    encode: (event, key) => choose(key)?.then((choice) => encodeWith(choice, event)) ?? encodeWith(own, event),
     terminator: own.postprocessors.at(-1)?.terminator,
     table: tableOf(own.codec, own.postprocessors),
   };
+}
+
+type Input = Parameters<Format['decode']>[0];
+
+function decodeWith(choice: Choice, input: Input, options: DecodeOptions): AsyncIterable<Decoded> {
+  const isMessage = Array.isArray(input) && input.length === 1;
+  return decode(input, isMessage ? choice.forMessage : options.isFramed ? choice.forFramed : choice.forStream, options);
+}
+
+async function* decodeOnceLoaded(
+  choice: Promise<Choice>,
+  input: Input,
+  options: DecodeOptions,
+): AsyncIterable<Decoded> {
+  yield* decodeWith(await choice, input, options);
+}
+
+function encodeWith(choice: Choice, event: Event): ReturnType<Format['encode']> {
+  return encode(event, choice.messageCodec, choice.postprocessors);
 }
 
 async function build<Built>(part: ConfiguredComponent): Promise<Built> {

@@ -56,7 +56,7 @@ export interface Format {
   /** Encodes one event, usually as one message. Throws a permanent `Failure` if it cannot. */
   encode(event: Event, codec?: string): Chunk[] | Promise<Chunk[]>;
   /** Whether input for this codec is text as it arrives, and not binary or still to be unpacked. */
-  takesText?(codec?: string): boolean;
+  takesText?(codec?: string): Promise<boolean>;
   /** The character that ends each encoded message, if there is one. */
   readonly terminator?: string | undefined;
   /** For a codec with a header, which `encode` puts in each message: the header and the events apart, for a file. */

@@ -69,7 +69,7 @@ export async function decodeContent(
       const { readForm } = await import('./form.js');
       return valuesOf([body], common, () => readForm(body, charset));
     }
-    const isAsSent = meansUtf8(charset) || isUtf8Json(body, media.type) || !format.takesText?.(codec);
+    const isAsSent = meansUtf8(charset) || isUtf8Json(body, media.type) || !(await format.takesText?.(codec));
     const text = isAsSent ? body : decodeCharset(body, charset);
     if (JSON_SEQUENCE.test(type)) {
       const elements = splitText(text, '\x1e').filter((part) => typeof part !== 'string' || !isBlank(part));
