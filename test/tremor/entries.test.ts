@@ -47,13 +47,13 @@ test('a pipeline that is loaded from its changes at any point gives the same out
     select aggr::stats::count() from in[moody] into out;
     select event from in into b; select event from b into out;
     select event from in into classify; select event from classify into limit; select event from limit into out;
-    ${script(`let key = "#{event.g}";
+    ${script(`use std::array; let key = "#{event.g}";
       match event.n of
         case 0 => let state = patch state of erase "#{key}" end
         case 1 => let state[key].deep.n = event.g
         case 2 => let state = merge {"#{key}": {}} of state end
         case 3 => let state[key].other = 3; event.missing
-        case _ => null
+        case _ => let state.list = match state of case %{ present list } => array::push(state.list, key) case _ => [] end
       end; "#{state}"`)}`);
   const event = fc.tuple(fc.constantFrom('a', 'b', '', 1), fc.constantFrom(0, 1, 2, 3, 4, 'bad'));
   const step = fc.tuple(

@@ -129,6 +129,57 @@ test('changing state in place gives what copying does, and never changes what ha
   await fc.assert(property, SEEDED);
 });
 
+test('an edit of a value by itself gives what an edit of a copy does, also when the event then fails', async () => {
+  const target = fc.constantFrom('state', 'state.list', 'state.in.list', 'state.in', 'xs', 'r');
+  const operand = fc.oneof(target, fc.constantFrom('event.n', '[]'));
+  const edit = fc.constantFrom(
+    'array::push(OLD, NEW)',
+    'merge OLD of {"k#{event.n}": NEW} end',
+    'patch OLD of upsert "p" => NEW; erase "k1" end',
+  );
+  const statement = fc.oneof(
+    { weight: 2, arbitrary: operand.map((from) => `let kept = [kept, ${from}]`) },
+    fc.constantFrom('let state.list = xs', 'let xs = state.list', 'let state = xs', 'let r.a = 1', 'let xs.a = 1'),
+    fc.constant('1 + [0, 0, "fails", 0, 0][event.n]'),
+    {
+      weight: 8,
+      arbitrary: fc.tuple(target, edit, operand, fc.boolean()).map(([to, how, from, isInMatch]) => {
+        const fitting = /list|xs/.test(to) ? 'array::push(OLD, NEW)' : how;
+        const value = fitting.replace('OLD', `COPY(${to})`).replace('NEW', from);
+        return `let ${to} = ${isInMatch ? `match event.n of case 3 => ${to} case _ => ${value} end` : value}`;
+      }),
+    },
+  );
+  const run = async (lines, copy) => {
+    const running = await start(`define script s state {"list": [], "in": {"list": []}} script
+        use std::array; fn same(x) with x end; let kept = 0; let xs = []; let r = {};
+        ${lines.join(';').replaceAll(/COPY\((.*?)\)/g, copy)}; [kept, xs, r]
+      end; create script s; select event from in into s; select event from s into out`);
+    const lost = running.send([0, 1, 2, 3, 4].map((n) => ({ n }))).map((line) => line[0] === '!');
+    return stringifyJson([lost, running.events.map((event) => event.value), running.pipeline.save()]);
+  };
+  const property = fc.asyncProperty(fc.array(statement, { minLength: 2, maxLength: 5 }), async (lines) => {
+    expect(await run(lines, '$1')).toBe(await run(lines, 'same($1)'));
+  });
+  await fc.assert(property, { ...SEEDED, numRuns: 100 });
+});
+
+// Copying at each step would take some 10^9 steps, far past the time that an event or a test has.
+test.each([
+  'let r = {}; for event of case (i, x) => let r = merge r of {"k#{i}": x} end end; record::len(r)',
+  'let r = {}; for event of case (i, x) => let r = patch r of insert "k#{i}" => x end end; record::len(r)',
+  'let r = []; for event of case (i, x) => let r = array::push(r, x) end; array::len(r)',
+])('a loop that adds to a variable does not copy it: %s', async (body) => {
+  const items = Array.from({ length: 60_000 }, (_, index) => index);
+  expect(await results(`use std::array; use std::record; ${body}`, [items])).toEqual(['60000']);
+});
+
+test('`array::push` onto `state` does not copy it', async () => {
+  const running = await start(`use std::array; fn twice(x) with x * 2 end;
+    let state = match state of case null => [] case _ => array::push(state, twice(event)) end; array::len(state)`);
+  expect(running.send(Array(150_000).fill(1)).at(-1)).toBe('149999');
+});
+
 test('deadlines come up earliest first, however they are moved', () => {
   const moves = fc.array(fc.tuple(fc.nat(15), fc.option(fc.bigInt(0n, 9n), { nil: undefined })), {
     size: 'max',

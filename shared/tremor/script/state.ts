@@ -3,7 +3,7 @@ import { assignable, copyRecord, isContainer } from './paths.js';
 import { StateEntries } from './state-entries.js';
 
 /**
- * A script's `state`. Records that nothing else can see are changed in place, so setting one key of a large record
+ * A script's `state`. Records and arrays that nothing else can see are changed in place, so adding to a large one
  * costs no copy. If an event fails, its changes are rolled back. The state owns a record if it made the record and the
  * record is still under the parent that the state gave it. Sharing a record therefore shares everything inside it: the
  * next write copies that record, and its children then have a different parent.
@@ -13,6 +13,8 @@ export class State {
   private before: Value = null;
   private readonly undo: [record: ValueRecord, key: string, old: Value | undefined][] = [];
 
+  /** Each array that was appended to, once for each item. */
+  private readonly appended: Value[][] = [];
   private split: StateEntries | undefined;
 
   constructor(public value: Value) {}
@@ -25,6 +27,7 @@ export class State {
   begin(): void {
     this.before = this.value;
     if (this.undo.length > 0) this.undo.length = 0;
+    if (this.appended.length > 0) this.appended.length = 0;
   }
 
   rollBack(): void {
@@ -33,6 +36,7 @@ export class State {
       if (old === undefined) delete record[key];
       else setKey(record, key, old);
     }
+    for (const array of this.appended.splice(0)) array.pop();
     this.value = this.before;
   }
 
@@ -59,6 +63,29 @@ export class State {
       this.share(old ?? null);
     }
     return record;
+  }
+
+  /** Whether the value at `keys`, which is there, is an array that `append` may be given. */
+  ownsArray(keys: readonly Value[]): boolean {
+    let [parent, value]: [object, Value | undefined] = [this, this.value];
+    for (const key of keys) {
+      if (!isRecord(value) || this.parents.get(value) !== parent) return false;
+      [parent, value] = [value, getKey(value, key as string)];
+    }
+    return Array.isArray(value) && this.parents.get(value) === parent;
+  }
+
+  append(array: Value[], item: Value): void {
+    array.push(item);
+    this.appended.push(array);
+  }
+
+  /** Like `assign`, for a new array that nothing else has seen. */
+  adopt(keys: readonly Value[], array: Value[]): Value[] {
+    if (keys.length === 0) this.value = array;
+    else this.assign(keys, array);
+    this.parents.set(array, keys.length === 0 ? this : this.own(keys, keys.length - 1));
+    return array;
   }
 
   save(): Value {

@@ -2,6 +2,7 @@ import { suggest } from '../../../diagnostics/suggest.js';
 import { type Expr, type ExprOf, showPath } from '../syntax/tree.js';
 import { scopesOf } from './modules.js';
 import type { Position, Resolver } from './resolver.js';
+import { selfEdits } from './self-edits.js';
 import { createVariable } from './variables.js';
 
 export function resolveReserved(resolver: Resolver, { name, place }: ExprOf<'reserved'>): Expr {
@@ -50,8 +51,13 @@ export async function resolveLet(resolver: Resolver, written: ExprOf<'let'>, pos
   const sliced = segments.find(({ end }) => end);
   if (sliced) return resolver.compilation.error('bad-target', sliced.place, '`let` cannot set a slice');
   const root = await resolveTarget(resolver, written);
-  if (root.kind === 'variable' && segments.length > 0) root.variable.edited = true;
-  return { ...written, root, segments, value };
+  const assignment = { ...written, root, segments, value };
+  if (root.kind === 'variable') {
+    const edits = selfEdits(assignment);
+    if (segments.length + edits.length > 0) root.variable.edited = true;
+    if (edits.some(({ kind }) => kind === 'library-call')) root.variable.appended = true;
+  }
+  return assignment;
 }
 
 async function resolveTarget(resolver: Resolver, { root, segments }: ExprOf<'let'>): Promise<Expr> {

@@ -1,4 +1,4 @@
-import { treeKey } from '../syntax/tree.js';
+import { contains, treeKey } from '../syntax/tree.js';
 import type { Graph, GraphNode } from './graph.js';
 import type { Select } from './selects.js';
 
@@ -75,15 +75,4 @@ function leavesEventAlone(node: GraphNode): boolean {
 /** Whether it calls a function that reads more than its arguments and the event, such as the clock. */
 function varies(tree: unknown): boolean {
   return contains(tree, ({ pure, takesContext }) => pure === false && takesContext === false);
-}
-
-function contains(tree: unknown, isWanted: (item: Readonly<Record<string, unknown>>) => boolean): boolean {
-  const items = new Set([tree]);
-  for (const item of items) {
-    if (typeof item !== 'object' || item === null) continue;
-    const fields = item as Readonly<Record<string, unknown>>;
-    if (isWanted(fields)) return true;
-    if (fields.kind !== 'value') for (const key in fields) if (key !== 'place') items.add(fields[key]);
-  }
-  return false;
 }

@@ -1,9 +1,10 @@
-import { type Expr, type ExprOf, treeKey } from '../syntax/tree.js';
+import { selfEdits } from '../analysis/self-edits.js';
+import type { Expr, ExprOf } from '../syntax/tree.js';
 import { newError, type Use, write } from './expressions.js';
 import { checkResult, watchGrowth } from './limits.js';
-import { writeMerge, writePatch } from './patches.js';
 import { constantKey, expectSet, readKey } from './paths.js';
 import { quote } from './program.js';
+import { writeSelfEdit } from './self-edits.js';
 import { ownedCopy, type Writer } from './writer.js';
 
 // Users' queries match on the start of this message, so it must not change.
@@ -23,7 +24,7 @@ function writeAssignment(w: Writer, assignment: ExprOf<'let'>, use: Use): string
   const { root, segments, place } = assignment;
   if (root.kind !== 'variable') return writeStateLet(w, assignment, use);
   const { variable } = root;
-  const value = w.keep(write(w, assignment.value));
+  const value = writeValue(w, assignment, use, 'value').atom;
   const keys = writeKeys(w, assignment);
   const [first, ...rest] = keys;
   const name = variable.identifier;
@@ -36,7 +37,7 @@ function writeAssignment(w: Writer, assignment: ExprOf<'let'>, use: Use): string
   w.at(place);
   const key = constantKey(segments[0]?.key as Expr);
   const check = w.helper('paths', 'assignable', name, first);
-  if (key === undefined) w.line(`${check};`);
+  if (key === undefined || variable.appended) w.line(`${check};`);
   const copy = w.helper('paths', 'copyRecord', key === undefined ? name : check);
   w.line(`if (${name} !== ${ownedCopy(variable)}) ${name} = ${ownedCopy(variable)} = ${copy};`);
   const old = (): string =>
@@ -52,31 +53,36 @@ function writeKeys(w: Writer, { segments }: ExprOf<'let'>): string[] {
 }
 
 function writeStateLet(w: Writer, assignment: ExprOf<'let'>, use: Use): string {
-  const { segments, value, place } = assignment;
-  if (use === 'nothing' && (value.kind === 'merge' || value.kind === 'patch') && editsItself(assignment, value)) {
-    const keys = writeKeys(w, assignment).join(', ');
-    const inPlace = (touched: readonly string[]): string => `state.edit([${keys}], [${touched.join(', ')}])`;
-    return value.kind === 'merge' ? writeMerge(w, value, inPlace) : writePatch(w, value, inPlace);
-  }
-  const atom = w.keep(write(w, value, use === 'nothing' && segments.length === 0 ? 'state' : 'value'));
-  const keys = writeKeys(w, assignment);
-  checkResult(w, atom, place);
-  w.at(place);
-  w.line(keys.length === 0 ? `state.value = ${atom};` : `state.assign([${keys.join(', ')}], ${atom});`);
+  const { segments, place } = assignment;
+  const { atom, edited } = writeValue(
+    w,
+    assignment,
+    use,
+    use === 'nothing' && segments.length === 0 ? 'state' : 'value',
+  );
+  const store = (): void => {
+    const keys = writeKeys(w, assignment);
+    checkResult(w, atom, place);
+    w.at(place);
+    w.line(keys.length === 0 ? `state.value = ${atom};` : `state.assign([${keys.join(', ')}], ${atom});`);
+  };
+  if (edited) w.block(`if (!${edited})`, store);
+  else store();
   return atom;
 }
 
-/** Whether this is `let state.a = merge state.a of ...`, or the same with `patch`, which need copy nothing. */
-function editsItself({ segments }: ExprOf<'let'>, change: ExprOf<'merge' | 'patch'>): boolean {
-  const { root, segments: read } =
-    change.target.kind === 'path' ? change.target : { root: change.target, segments: [] };
-  // The value of `default "key"` is evaluated late, and must not see the steps before it.
-  const isLate = change.kind === 'patch' && change.steps.some(({ operation, key }) => operation === 'default' && key);
-  const isPlain = [...segments, ...read].every(({ key, end }) => !end && isSteady(key));
-  return root.kind === 'state' && !isLate && isPlain && treeKey(read) === treeKey(segments);
-}
-
-function isSteady(key: Expr): boolean {
-  if (key.kind === 'path') return isSteady(key.root) && key.segments.every((one) => !one.end && isSteady(one.key));
-  return key.kind === 'variable' || constantKey(key) !== undefined;
+/** `edited` is an atom that says whether the value is the target itself, changed in place. */
+function writeValue(w: Writer, assignment: ExprOf<'let'>, use: Use, valueUse: Use): { atom: string; edited?: string } {
+  const edits = use === 'nothing' ? selfEdits(assignment) : [];
+  if (edits.length === 0) return { atom: w.keep(write(w, assignment.value, valueUse)) };
+  const edited = w.slot('false');
+  for (const edit of edits) {
+    w.substitutes.set(edit, () => {
+      w.line(`${edited} = true;`);
+      return writeSelfEdit(w, assignment, edit);
+    });
+  }
+  const atom = w.keep(write(w, assignment.value, valueUse));
+  for (const edit of edits) w.substitutes.delete(edit);
+  return { atom, edited };
 }

@@ -21,6 +21,8 @@ export function writeBlock(w: Writer, body: readonly Expr[], use: Use): string {
 
 /** Writes the statements of an expression, and returns the atom of its value. */
 export function write(w: Writer, expression: Expr, use: Use = 'value'): string {
+  const substitute = w.substitutes.get(expression);
+  if (substitute) return substitute();
   switch (expression.kind) {
     case 'value':
       return use === 'nothing' ? 'null' : w.program.constant(expression.value);

@@ -67,7 +67,7 @@ export function borrow(w: Writer, expression: Expr): BorrowedValue {
     w.failIf(`${next.atom} === undefined`, segment.place, next.fault());
     atom = next.atom;
   }
-  // Only a variable's top record and the state's records are ever changed in place, and never anything inside an array.
+  // Only a variable's whole value and the state's parts are ever changed in place, and never anything inside an array.
   return { atom, release: startsAtState(expression) ? `state.share(${atom});` : undefined };
 }
 

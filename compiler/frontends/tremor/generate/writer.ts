@@ -1,5 +1,5 @@
 import type { Place } from '../../../diagnostics/source.js';
-import type { Variable } from '../syntax/tree.js';
+import type { Expr, Variable } from '../syntax/tree.js';
 import { type Program, quote } from './program.js';
 
 /**
@@ -15,6 +15,8 @@ export interface Exits {
  * that holds its value and can be repeated freely. The event being handled is always `ev`.
  */
 export class Writer {
+  /** Expressions that are written in a way of their own, each with the function that does so. */
+  readonly substitutes = new Map<Expr, () => string>();
   private readonly lines: string[] = [];
   private readonly hoisted: string[] = [];
   /** For each loop that is being written, the atoms of what it keeps in memory. */

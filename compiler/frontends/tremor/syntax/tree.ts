@@ -30,8 +30,10 @@ export interface Variable {
   readonly identifier: string;
   /** True if the variable has a value wherever it is in scope. */
   readonly alwaysSet: boolean;
-  /** True if a `let` writes to a key inside the variable. */
+  /** True if a `let` may change the variable's value in place. */
   edited: boolean;
+  /** True if that value may be an array. */
+  appended?: boolean;
 }
 
 /** A name that a pattern or a `for` case binds. */
@@ -168,4 +170,16 @@ export function treeKey(tree: unknown): string {
     if (key === 'place' && typeof item === 'object' && item !== null && 'file' in item) return undefined;
     return typeof item === 'bigint' ? `${item}n` : item;
   });
+}
+
+/** Whether any part of a tree, or of a function that it calls, is as wanted. */
+export function contains(tree: unknown, isWanted: (item: Readonly<Record<string, unknown>>) => boolean): boolean {
+  const items = new Set([tree]);
+  for (const item of items) {
+    if (typeof item !== 'object' || item === null) continue;
+    const fields = item as Readonly<Record<string, unknown>>;
+    if (isWanted(fields)) return true;
+    if (fields.kind !== 'value') for (const key in fields) if (key !== 'place') items.add(fields[key]);
+  }
+  return false;
 }
