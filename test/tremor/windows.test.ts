@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { results, start } from './support.js';
 
 const ALL = 'aggr::win::collect_flattened(event)';
@@ -41,6 +41,51 @@ test("an interval by the event's own time ignores the clock", async () => {
   const running = await start(query('with interval = 10 script event'));
   expect(running.send([100, 109, 110])).toEqual(['[100,109]']);
   expect([running.pipeline.nextDeadline(), running.tick(10 ** 9)]).toEqual([undefined, []]);
+});
+
+test.each([0, 70])('one time far in the future does not stop a window, as event %i', async (stray) => {
+  const running = await start(query('with interval = 60 script event', 'aggr::stats::count()'));
+  const counts = Array.from({ length: 300 }, (_, at) => {
+    running.pipeline.restore(running.pipeline.save());
+    return running.send([(1_700_000_000 + at) * (at === stray ? 1000 : 1)]);
+  });
+  expect(counts.flat().map(Number)).toEqual(stray === 0 ? [62, 60, 60, 60] : [60, 10, 62, 60, 60]);
+});
+
+test('times far in the past join the open window', async () => {
+  const window = query('with interval = 10 script event');
+  expect(await results(window, [5000, 1, 5001, 5010, 1, 20, 40, 5020])).toEqual(['[5000,1,5001]', '[5010,1,20,40]']);
+});
+
+describe('behind a backlog', () => {
+  const SECOND = 1e9;
+  const counting = query(`with interval = ${SECOND}`, 'aggr::stats::count()', 'group by event');
+  function arrive(running, group, at, now) {
+    const due = running.pipeline.nextDeadline();
+    const closed = due !== undefined && due <= now ? running.tick(now) : [];
+    running.pipeline.arrive(BigInt(now));
+    return [...closed, ...running.send([group], { at })];
+  }
+
+  test('events that came in together share a window, also when it is loaded anew for each', async () => {
+    const { another } = await start(counting);
+    let running = another();
+    for (let index = 0; index < 100; index++) {
+      const entries = running.pipeline.state.entries();
+      running = another();
+      running.pipeline.state.load(entries);
+      expect(arrive(running, index % 4, 0, (index * SECOND) / 2)).toEqual([]);
+    }
+    expect(running.pipeline.nextDeadline()).toBe(BigInt(50.5 * SECOND));
+    expect(running.tick(50.5 * SECOND)).toEqual(['25', '25', '25', '25']);
+  });
+
+  test('one old event holds up no window for long', async () => {
+    const running = await start(counting);
+    arrive(running, 1, 9000 * SECOND, 9000 * SECOND);
+    arrive(running, 1, 0, 9000.5 * SECOND);
+    expect(running.tick(9001.5 * SECOND)).toEqual(['2']);
+  });
 });
 
 test('empty windows are emitted when asked for', async () => {

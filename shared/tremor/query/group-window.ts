@@ -24,6 +24,8 @@ export type WindowRule = { readonly name: string; readonly emitEmpty: boolean } 
 );
 
 const TICK_NS = 100_000_000n;
+/** A script's times have no known unit, so what is far off is measured in intervals. */
+const FAR_INTERVALS = 100n;
 
 /** Checks what the script of a size or interval window gave. */
 export function asAmount(result: Value): number | bigint {
@@ -49,6 +51,10 @@ export class GroupWindow {
   /** When an interval ends, or a tick script runs next. */
   deadline: bigint | undefined;
   private filled = 0;
+  /** The interval began soon after the one before it, so the time that it began at is no stray. */
+  private isInStep = false;
+  /** The last event's time, if that was far before an interval that is not in step. */
+  private behind: bigint | undefined;
   private readonly state: State | undefined;
 
   constructor(
@@ -84,10 +90,21 @@ export class GroupWindow {
       this.filled += Number(measured);
       return this.filled >= rule.size ? 'close-after' : 'stay';
     }
+    if (rule.script && !this.isInStep) this.doubt(measured as number | bigint, rule.interval);
     const ended = this.deadline;
     if (ended !== undefined && (measured as bigint) < ended) return 'stay';
     this.deadline = BigInt(measured) + rule.interval;
+    if (rule.script)
+      this.isInStep = ended !== undefined && (measured as bigint) < ended + FAR_INTERVALS * rule.interval;
     return ended === undefined ? 'stay' : 'close-before';
+  }
+
+  /** When two events in a row are far before the interval, a stray time opened it. It then begins at the later of them. */
+  private doubt(time: number | bigint, interval: bigint): void {
+    const { behind, deadline } = this;
+    const isBehind = deadline !== undefined && time < deadline - (FAR_INTERVALS + 1n) * interval;
+    this.behind = isBehind && behind === undefined ? BigInt(time) : undefined;
+    if (isBehind && behind !== undefined) this.deadline = (behind > time ? behind : BigInt(time)) + interval;
   }
 
   /** Takes back the last `measure` and `admit`, for an event that the aggregates refused. */
@@ -129,13 +146,23 @@ export class GroupWindow {
   save(): Value {
     const deadline = this.deadline === undefined ? null : String(this.deadline);
     const aggregates = this.aggregates.map((aggregate) => aggregate.save());
-
-    return [this.events, this.filled, deadline, [...(this.replyTo ?? [])], this.state?.save() ?? null, aggregates];
+    const saved = [
+      this.events,
+      this.filled,
+      deadline,
+      [...(this.replyTo ?? [])],
+      this.state?.save() ?? null,
+      aggregates,
+    ];
+    if (this.isInStep) return [...saved, true];
+    return this.behind === undefined ? saved : [...saved, String(this.behind)];
   }
 
   restore(saved: Value): void {
-    type Saved = [number, number, string | null, string[], Value, Value[]];
-    const [events, filled, deadline, replyTo, state, aggregates] = saved as Saved;
+    type Saved = [number, number, string | null, string[], Value, Value[], (true | string)?];
+    const [events, filled, deadline, replyTo, state, aggregates, trust] = saved as Saved;
+    this.isInStep = trust === true;
+    this.behind = typeof trust === 'string' ? BigInt(trust) : undefined;
     this.events = events;
     this.filled = filled;
     this.deadline = deadline === null ? undefined : BigInt(deadline);

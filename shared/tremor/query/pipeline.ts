@@ -7,6 +7,7 @@ import { PipelineState } from './pipeline-state.js';
 
 /** A node that does more than pass an event on: a script's state, a windowed select or an operator. */
 export interface PipelinePart {
+  readonly arrive?: ((nowNs: bigint) => void) | undefined;
   tick?(nowNs: bigint, output: PipelineOutput): void;
   nextDeadline?(): bigint | undefined;
   feedback?: Pipeline['feedback'];
@@ -53,10 +54,13 @@ export function createPipeline(
   if (partitionable) state.partitionKey = partitionKeyOf(push, counters?.counts);
   const stateful = Object.fromEntries(parts.filter(({ shape }) => shape !== undefined).map((one) => [one.name, one]));
   const save = (): Value => mapRecord(stateful, ({ shape = '', part }) => [shape, part.save()]);
+  const timed = parts.flatMap(({ part }) => part.arrive?.bind(part) ?? []);
   const pipeline: Pipeline = {
     push,
     tick(nowNs, output): void {
       beginEvent();
+      // What one window emits may reach another.
+      pipeline.arrive?.(nowNs);
       for (const { part } of parts) part.tick?.(nowNs, output);
     },
     batchers: parts.flatMap(({ part }) => part.batcher ?? []),
@@ -81,6 +85,11 @@ export function createPipeline(
       }
     },
   };
+  if (timed.length > 0) {
+    pipeline.arrive = (nowNs): void => {
+      for (const arrive of timed) arrive(nowNs);
+    };
+  }
   const listening = parts.filter(({ part }) => part.feedback);
   if (listening.length > 0) {
     pipeline.feedback = (port, delivered, nowNs, elapsedNs): void => {

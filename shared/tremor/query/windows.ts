@@ -6,6 +6,7 @@ import type { Aggregate } from '../types.js';
 import { Deadlines, type Scheduled } from './deadlines.js';
 import { GroupWindow, type WindowRule, type WindowVerdict } from './group-window.js';
 import { groupKey, groupName, groupValue } from './groups.js';
+import { Lag } from './lag.js';
 import { type Change, type Entry, inOrder, type PartEntries } from './part-entries.js';
 import { PartitionProbe } from './partition-probe.js';
 import { earliest, type PipelinePart } from './pipeline.js';
@@ -27,7 +28,7 @@ export interface WindowPlan {
 }
 
 /** A closed window as data, which is what a dead letter holds when the target fails. */
-type Summary = { window: string; group: Value[]; aggregates: Value[]; cardinality: number };
+export type Summary = { window: string; group: Value[]; aggregates: Value[]; cardinality: number };
 
 interface Group extends Scheduled {
   readonly key: Value;
@@ -56,10 +57,11 @@ export class Windows implements PipelinePart {
   private changed: Map<Value, Group> | undefined;
 
   readonly entries: PartEntries = {
-    common: () => null,
+    common: () => this.lag?.save() ?? null,
     all: () => Array.from(this.groups.values(), toEntry),
-    load: (_common, entries) => {
+    load: (common, entries) => {
       this.clear();
+      this.lag?.restore(common);
       for (const [, [serial, dimensions, windows]] of inOrder(entries)) {
         this.serial = serial as number;
         this.revive(dimensions as Value[], windows as Value[]);
@@ -73,7 +75,21 @@ export class Windows implements PipelinePart {
     },
   };
 
-  constructor(private readonly plan: WindowPlan) {}
+  /** Only windows that the clock closes need to be told it. */
+  readonly arrive: PipelinePart['arrive'];
+  private readonly lag: Lag | undefined;
+  private clockNs: bigint | undefined;
+
+  constructor(private readonly plan: WindowPlan) {
+    const timed = plan.rules.find((rule) =>
+      rule.kind === 'state' ? rule.tick : rule.kind === 'interval' && !rule.script,
+    );
+    if (!timed) return;
+    this.lag = new Lag(timed.kind === 'interval' ? timed.interval : 0n);
+    this.arrive = (nowNs): void => {
+      this.clockNs = nowNs;
+    };
+  }
 
   /** Adds an event to one group. If this throws, the event has not been added. */
   push(event: Event, dimensions: Value[], output: PipelineOutput): void {
@@ -100,7 +116,9 @@ export class Windows implements PipelinePart {
     }
   }
 
-  tick(nowNs: bigint, output: PipelineOutput): void {
+  tick(clockNs: bigint, output: PipelineOutput): void {
+    const nowNs = this.lag?.timeAt(clockNs) ?? clockNs;
+    this.clockNs = undefined;
     const tick = createEvent(null, NO_META, nowNs);
     for (let group = this.deadlines.first; group && (group.due as bigint) <= nowNs; group = this.deadlines.first) {
       this.changed?.set(group.key, group);
@@ -112,7 +130,8 @@ export class Windows implements PipelinePart {
   }
 
   nextDeadline(): bigint | undefined {
-    return this.deadlines.first?.due;
+    const due = this.deadlines.first?.due;
+    return due === undefined ? due : this.lag?.clockAt(due);
   }
 
   held(): number {
@@ -179,6 +198,7 @@ export class Windows implements PipelinePart {
   private take(group: Group, event: Event, args: Value[], output: PipelineOutput): void {
     const window = group.windows[0] as GroupWindow;
     const { deadline } = window;
+    if (this.clockNs !== undefined) this.lag?.observe(event.ingestNs, this.clockNs);
     if (group.isListed) this.changed?.set(group.key, group);
     const measured = window.measure(event);
     const verdict = window.admit(measured, event.ingestNs);

@@ -53,7 +53,8 @@ function keepsGroupsApart(select: Select): boolean {
   return (
     groupBy.some(({ value }) => value.kind !== 'value') &&
     !groupBy.some(({ each }) => each) &&
-    windows.every(({ maxGroups }) => maxGroups === Infinity) &&
+    // The groups of an aligned window share its time, which decides what is late.
+    windows.every(({ maxGroups, aligned }) => maxGroups === Infinity && !aligned) &&
     !varies([where, groupBy]) &&
     !contains([target, having, aggregates.map(({ args }) => args)], ({ identifier }) => identifier === 'cardinality')
   );

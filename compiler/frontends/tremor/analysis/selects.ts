@@ -70,6 +70,11 @@ export async function analyseSelect(
     return definition && analyseWindow(compilation, definition.scope, definition.statement);
   });
   const windows = found.filter((window) => window !== undefined);
+  const aligned = written.windows[found.findIndex((window) => window?.aligned)];
+  if (aligned && found.length > 1) {
+    const hint = 'give each window a select of its own';
+    compilation.error('bad-window', aligned.place, 'an aligned window cannot be one of several tilt frames', hint);
+  }
 
   const aggregates: AggregateCall[] = [];
   const perEvent = new Resolver(compilation, scope, GROUP_RULES);
@@ -86,7 +91,8 @@ export async function analyseSelect(
   const target = await forTarget.expression(written.target);
   const having = await forHaving.optional(written.having);
 
-  const shape = treeKey([windows.map(({ kind }) => kind), written.groupBy, aggregates.map((call) => call.written)]);
+  const kinds = windows.map(({ kind, aligned }) => (aligned ? `every ${aligned.intervalMs} ms` : kind));
+  const shape = treeKey([kinds, written.groupBy, aggregates.map((call) => call.written)]);
   const wording = treeKey([written.where, written.target, written.having]);
   return { where, groupBy, windows, aggregates, target, having, usesGroup: perEvent.uses.has('group'), shape, wording };
 }

@@ -17,11 +17,15 @@ export interface Window {
   readonly amount: Value;
   readonly maxGroups: number;
   readonly emitEmpty: boolean;
+  /** Only for an interval that is aligned to the epoch. */
+  readonly aligned: { readonly intervalMs: number; readonly latenessMs: number } | undefined;
   readonly script: Routine | undefined;
   readonly tick: Routine | undefined;
 }
 
-const SETTINGS = ['size', 'interval', 'max_groups', 'emit_empty_windows'];
+const SETTINGS = ['size', 'interval', 'max_groups', 'emit_empty_windows', 'align', 'lateness'];
+const FLAGS = ['emit_empty_windows', 'align'];
+const MS_NS = 1_000_000n;
 
 const MEASURE_RULES: Rules = {
   what: "a window's script",
@@ -73,9 +77,38 @@ export async function analyseWindow(
     amount: (state ? await evaluateConstant(compilation, scope, state) : values[kind]) ?? null,
     maxGroups: Number(values.max_groups ?? Infinity),
     emitEmpty: values.emit_empty_windows === true,
+    aligned: alignmentOf(compilation, statement, values),
     script: routines.get('in'),
     tick: routines.get('tick'),
   };
+}
+
+function alignmentOf(
+  compilation: Compilation,
+  { settings }: DefinitionOf<'window'>,
+  values: ValueRecord,
+): Window['aligned'] {
+  const refuse = (setting: string, message: string, hint?: string): void => {
+    const entry = settings.entries.find(({ name }) => name.text === setting);
+    if (entry && values[setting] !== undefined) compilation.error('bad-window', entry.name.place, message, hint);
+  };
+  if (values.align !== true) {
+    const hint = 'without it an interval begins at its first event, and no event is late';
+    refuse('lateness', '`lateness` needs `align = true`', hint);
+    return undefined;
+  }
+  if (values.interval === undefined) refuse('align', 'only a window with an `interval` can be aligned');
+  if (values.emit_empty_windows === true) refuse('emit_empty_windows', 'an aligned window emits no empty intervals');
+  const [intervalMs = 0, latenessMs = 0] = ['interval', 'lateness'].map((setting) => {
+    const value = values[setting];
+    const nanos = isInteger(value) ? BigInt(value) : 0n;
+    if (nanos % MS_NS !== 0n) {
+      const hint = 'it is in nanoseconds: write it as `nanos::from_seconds(60)`, with `use std::time::nanos`';
+      refuse(setting, `the \`${setting}\` of an aligned window must be a whole number of milliseconds`, hint);
+    }
+    return Number(nanos / MS_NS);
+  });
+  return { intervalMs, latenessMs };
 }
 
 function checkSettings(compilation: Compilation, { settings }: DefinitionOf<'window'>, values: ValueRecord): void {
@@ -85,9 +118,10 @@ function checkSettings(compilation: Compilation, { settings }: DefinitionOf<'win
       const hint = text === 'eviction_period' ? 'a group is forgotten as soon as it is empty' : suggest(text, SETTINGS);
       compilation.warning('no-effect', place, `the window setting \`${text}\` has no effect`, hint);
     } else if (value !== undefined) {
-      const isFlag = text === 'emit_empty_windows';
-      if (isFlag ? typeof value === 'boolean' : isInteger(value) && value > 0) continue;
-      const message = `\`${text}\` must be ${isFlag ? 'a bool' : 'an integer above 0'}`;
+      const isFlag = FLAGS.includes(text);
+      const least = text === 'lateness' ? 0 : 1;
+      if (isFlag ? typeof value === 'boolean' : isInteger(value) && value >= least) continue;
+      const message = `\`${text}\` must be ${isFlag ? 'a bool' : least === 0 ? 'an integer that is not negative' : 'an integer above 0'}`;
       compilation.error('bad-window', place, `${message}, but it is ${isInteger(value) ? value : describeType(value)}`);
     }
   }

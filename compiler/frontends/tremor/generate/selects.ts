@@ -114,10 +114,17 @@ function declareWindows(wiring: Wiring, node: SelectNode): string {
   writeSend(w, wiring, node);
   const finish = wiring.input(node, 'closed', true, (name) => w.toFunction(name, ['ev', 'out']));
   const plan = windowPlan(program, node, finish, `(error, ev, out) => {\n${wiring.fail(node, 'closed', 'error')}\n}`);
-  const windows = program.declare(
-    node,
-    (name) => `const ${name} = new ${program.call('tremor/query/windows', 'Windows', plan)};`,
-  );
+  const aligned = node.select.windows[0]?.aligned;
+  const create = aligned
+    ? program.call(
+        'tremor/query/aligned-windows',
+        'AlignedWindows',
+        plan,
+        `${aligned.intervalMs}`,
+        `${aligned.latenessMs}`,
+      )
+    : program.call('tremor/query/windows', 'Windows', plan);
+  const windows = program.declare(node, (name) => `const ${name} = new ${create};`);
   wiring.addPart(node, windows, fingerprint(node.select.shape), hash(node.select.wording));
   return windows;
 }
