@@ -398,7 +398,7 @@ export interface SourceOptions {
       /** The private key: the path of a PEM file, or the PEM text. */
       key: string;
     };
-    /** Who may send: `"iam"` (AWS checks it; a local run does not), `"none"`, `{"bearer": token}` or `{"hmac": {"secret": key}}`. Default `"iam"`. */
+    /** Who may send: `"iam"` (AWS checks it; a local run does not), `"none"`, `{"bearer": token}`, `{"hmac": {"secret": key}}`, or a sender's preset such as `{"stripe": secret}`. Default `"iam"`. */
     auth?: "iam" | "none" | Variable | {
       /** The token that a client must show. */
       bearer: string;
@@ -416,7 +416,69 @@ export interface SourceOptions {
         /** What stands before the signature. Default: the algorithm and `=`. */
         prefix?: string;
       };
+    } | {
+      /** The endpoint's signing secret, with its `whsec_`, or a list of them during a rotation. */
+      stripe: string | ReadonlyArray<string>;
+    } | {
+      /** The webhook's secret, or a list of them during a rotation. */
+      github: string | ReadonlyArray<string>;
+    } | {
+      /** The app's signing secret, or a list of them during a rotation. */
+      slack: string | ReadonlyArray<string>;
+    } | {
+      /** The app's client secret, or a list of them during a rotation. */
+      shopify: string | ReadonlyArray<string>;
+    } | {
+      /** The account's auth token, or a list of them during a rotation. */
+      twilio: string | ReadonlyArray<string>;
+      /** The URL at which Twilio reaches this server's `/`, if a proxy changes the host or the path. */
+      public_url?: string;
+    } | {
+      /** The signing secret, `whsec_` and base64, or a list of them during a rotation. */
+      standard_webhooks: string | ReadonlyArray<string>;
     };
+    /** The paths that it serves, such as `/stripe`, or `/files/*` for all below. Default: any path. */
+    routes?: Readonly<Record<string, {
+      /** Who may send to this path. Default: the server's `auth`. */
+      auth?: "iam" | "none" | Variable | {
+        /** The token that a client must show. */
+        bearer: string;
+      } | {
+        /** A signature of the body, as it was sent. */
+        hmac: {
+          /** The key that the sender signs with. */
+          secret: string;
+          /** The header with the signature. Default `"x-hub-signature-256"`. */
+          header?: string;
+          /** The hash. Default `"sha256"`. */
+          algorithm?: "sha1" | "sha256" | "sha384" | "sha512" | Variable;
+          /** How the signature is written. Default `"hex"`. */
+          encoding?: "hex" | "base64" | Variable;
+          /** What stands before the signature. Default: the algorithm and `=`. */
+          prefix?: string;
+        };
+      } | {
+        /** The endpoint's signing secret, with its `whsec_`, or a list of them during a rotation. */
+        stripe: string | ReadonlyArray<string>;
+      } | {
+        /** The webhook's secret, or a list of them during a rotation. */
+        github: string | ReadonlyArray<string>;
+      } | {
+        /** The app's signing secret, or a list of them during a rotation. */
+        slack: string | ReadonlyArray<string>;
+      } | {
+        /** The app's client secret, or a list of them during a rotation. */
+        shopify: string | ReadonlyArray<string>;
+      } | {
+        /** The account's auth token, or a list of them during a rotation. */
+        twilio: string | ReadonlyArray<string>;
+        /** The URL at which Twilio reaches this server's `/`, if a proxy changes the host or the path. */
+        public_url?: string;
+      } | {
+        /** The signing secret, `whsec_` and base64, or a list of them during a rotation. */
+        standard_webhooks: string | ReadonlyArray<string>;
+      };
+    }>>;
     /** The largest body to take, as it is sent. It may decompress to four times as much. */
     max_body_size?: number | Variable | string;
     /** How long a local request waits for its answer, when `in` is linked. Default `30000`. */
