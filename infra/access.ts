@@ -75,7 +75,7 @@ export function grantAccess(role: Role, plan: FunctionPlan, app: AppResources): 
   // Without this right, S3 says of a missing object only that access is denied.
   if (readsFrames || folder !== undefined) allow(role, ['s3:ListBucket'], [bucket.bucketArn]);
   if (plan.trigger === 'keeper') allowObjects(['s3:GetObject', 's3:PutObject', 's3:DeleteObject'], STATE_BLOBS);
-  if (table && usesStateTable(plan)) {
+  if (table && (usesStateTable(plan) || plan.keepsCursors)) {
     allow(role, ['dynamodb:BatchGetItem', 'dynamodb:PutItem'], [table.tableArn]);
     environment.GROUNDWIRE_TABLE = table.tableName;
   }

@@ -21,7 +21,7 @@ export interface Storage {
 }
 
 export function addStorage(scope: Construct, { functions, secrets }: Deployment): Storage {
-  const needsTable = functions.some(usesStateTable);
+  const needsTable = functions.some((one) => usesStateTable(one) || one.keepsCursors);
   return {
     bucket: addBucket(scope),
     table: needsTable ? addTable(scope) : undefined,

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { normalize } from 'node:path';
 import { fileOf, type PlannedStep } from '../compiler/plan/plan.js';
 import type { Cursor } from '../shared/connectors/kit/connector.js';
+import { POLL_INPUT } from '../shared/connectors/module/poll-cursor.js';
 import { openCursor } from '../shared/state/cursor.js';
 import type { StateStore } from '../shared/state/state-store.js';
 
@@ -35,13 +36,20 @@ export class Resumption {
 
   async startAfresh(output: string, empty: () => Promise<void>): Promise<boolean> {
     if (this.begun.has(normalize(output))) return false;
-    const resumes = this.keepState && this.steps.some((one) => fileOf(one)?.mode === 'read');
-    const emptied = resumes ? await openCursor(this.store(), `emptied:${digest(normalize(output))}`) : undefined;
-    if (emptied?.saved) return false;
+    const readsFile = this.steps.some((one) => fileOf(one)?.mode === 'read');
+    const monitors = this.steps.filter(({ connector }) => connector?.aws.cursor);
+    const mayResume = this.keepState && (readsFile || monitors.length > 0);
+    const emptied = mayResume ? await openCursor(this.store(), `emptied:${digest(normalize(output))}`) : undefined;
+    if (emptied?.saved && (readsFile || (await this.hasCursor(monitors)))) return false;
     await empty();
     this.begun.add(normalize(output));
     await emptied?.save(true);
     return true;
+  }
+
+  private async hasCursor(monitors: readonly PlannedStep[]): Promise<boolean> {
+    const cursors = await Promise.all(monitors.map(({ step }) => this.cursor(step.name, POLL_INPUT)));
+    return cursors.some((cursor) => cursor?.saved !== undefined);
   }
 }
 

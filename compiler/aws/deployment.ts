@@ -50,6 +50,8 @@ export interface FunctionPlan {
   readonly socketVariables: Readonly<Record<string, string>>;
   readonly references: readonly Reference[];
   readonly grants: readonly AwsGrant[];
+  /** It runs a user's monitor, whose cursor is in the app's table. */
+  readonly keepsCursors: boolean;
   readonly writesObjects: boolean;
   readonly trustsAmazon: boolean;
 }

@@ -81,6 +81,7 @@ function planFunction(
   });
   const { name, trigger, subject, reads, retryQueue, socketVariables = {} } = outline;
   const needs = steps.flatMap(({ connector }) => connector?.aws ?? []);
+  const keepsCursors = needs.some(({ cursor }) => cursor);
   return {
     plan: {
       ...{ name, trigger, reads, writes, retryQueue, socketVariables, references },
@@ -93,6 +94,7 @@ function planFunction(
         ...writtenGrantsOf(name, plan.settings.values),
       ],
       trustsAmazon: needs.some(({ trustsAmazon }) => trustsAmazon),
+      keepsCursors,
       writesObjects: needs.some(({ objects }) => objects),
     },
     program: {
@@ -105,6 +107,7 @@ function planFunction(
       })),
       detourQueue: trigger === 'worker' && writes.includes(retryQueue) ? variableFor('QUEUE', retryQueue) : undefined,
       metricsSteps: metricsSources.map(({ step }) => step.name),
+      cursors: keepsCursors ? Code.exported('aws/table-cursors', 'tableCursors') : undefined,
       secretsTtlMs: plan.settings.values.secrets_ttl * 1000,
       readers: { secret: readerOf('secret', 'secretReader'), ssm: readerOf('ssm', 'parameterReader') },
     },

@@ -74,15 +74,17 @@ function userModule(
   written: ConnectorSettings,
   diagnostics: Diagnostics,
 ): CheckedConnector {
-  const adapter = node.vocabulary.role === 'source' ? 'userMonitor' : 'userSink';
+  const isMonitor = node.vocabulary.role === 'source';
+  const adapter = isMonitor ? 'userMonitor' : 'userSink';
   const imports = [
     { from: 'connectors/module/user-module', name: adapter, as: 'adapt' },
     { from: path, name: 'default', as: 'module' },
   ];
   const config = isRecord(written.config) ? written.config : {};
+  warnOfUnusedSettings(node, written, {}, false, diagnostics);
   const settings = { ...written, retry: written.retry ?? retryInConfig(node, config.retry, diagnostics) };
   return {
-    ...{ spec: undefined, format: undefined, aws: {}, config, settings },
+    ...{ spec: undefined, format: undefined, aws: isMonitor ? { cursor: true } : {}, config, settings },
     open: new Code('adapt(module)', imports),
     roles: { sink: true, replies: true },
     secrets: findSecrets(config, undefined),
@@ -170,7 +172,7 @@ function openWithParts(from: string, parts: ReturnType<NonNullable<ConnectorSpec
 function warnOfUnusedSettings(
   node: ConnectorNode,
   settings: ConnectorSettings,
-  spec: ConnectorSpec,
+  spec: Pick<ConnectorSpec, 'reconnects'>,
   hasFormat: boolean,
   diagnostics: Diagnostics,
 ): void {

@@ -6,6 +6,7 @@ import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { readSource } from '../diagnostics/read-source.js';
 import type { SourceFile } from '../diagnostics/source.js';
 import type { Topology } from '../topology/topology.js';
+import { withModuleSteps } from './module-steps.js';
 import { compileFlows, compileLoneFile, tremorPath } from './tremor/index.js';
 import { MODULES } from './wire/connectors.js';
 
@@ -36,9 +37,12 @@ export async function readTopology(
     parts.push(await (await import('./typescript/index.js')).compileTypeScript(file, options));
   }
   if (yaml.length > 0) {
-    parts.push(await (await import('./yaml/index.js')).compileYaml({ yaml, queries }, options));
+    const { compileYaml } = await import('./yaml/index.js');
+    parts.push(withModuleSteps(await compileYaml({ yaml, queries }, options), registry));
   }
-  if (troy.length > 0) parts.push(await compileFlows(troy, { ...options, dialect: 'current' }));
+  if (troy.length > 0) {
+parts.push(withModuleSteps(await compileFlows(troy, { ...options, dialect: 'current' }), registry));
+}
   for (const file of [...(isLone ? queries : []), ...read(files.scripts)]) {
     await compileLoneFile(file, dialect ? { ...options, dialect } : options);
   }

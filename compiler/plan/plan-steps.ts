@@ -9,10 +9,11 @@ import { describePlace } from '../diagnostics/source.js';
 import { compileDeclaredSteps } from '../state/declared-steps.js';
 import { checkLinks } from '../topology/check-links.js';
 import { expandTopology } from '../topology/expand.js';
-import { append, Graph } from '../topology/graph.js';
+import { append } from '../topology/graph.js';
 import { linkReplies } from '../topology/link-replies.js';
 import type { BufferNode, Link, RemoteQueue, Topology, TopologyNode } from '../topology/topology.js';
 import { checkUserModules, userImportsOf } from '../user-modules.js';
+import { markModules } from './mark-modules.js';
 import type { PlannedStep } from './plan.js';
 
 export interface StepsCheck extends ConnectorCheck {
@@ -44,22 +45,11 @@ export async function planSteps(written: Topology, check: StepsCheck): Promise<P
     append(outgoing, link.from.node, link);
     append(incoming, link.to.node, link);
   }
-  const ordered = behindFifoBuffers(topology);
   const steps = topology.nodes.flatMap((node) => {
     const fedPorts = [...new Set(incoming.get(node.name)?.map(({ to }) => to.port))];
     return planStep(node, connectors.get(node.name), linksByPort(outgoing.get(node.name) ?? []), fedPorts, check) ?? [];
   });
-  return steps.map((one) =>
-    one.step.kind === 'connector' && !one.connector?.spec && ordered.has(one.step.name)
-      ? { ...one, step: { ...one.step, keepsOrder: true } }
-      : one,
-  );
-}
-
-function behindFifoBuffers({ nodes, links }: Topology): Set<string> {
-  const buffers = new Map(nodes.flatMap((node) => (node.kind === 'buffer' ? [[node.name, node.fifo]] : [])));
-  const fifos = [...buffers.keys()].filter((name) => buffers.get(name));
-  return new Graph(links.map(({ from, to }) => [from.node, to.node])).downstream(fifos, (name) => buffers.has(name));
+  return markModules(steps);
 }
 
 function reportDuplicates(nodes: readonly TopologyNode[], diagnostics: Diagnostics): void {

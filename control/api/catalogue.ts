@@ -1,4 +1,5 @@
 import { planTopology } from '../../compiler/compile.js';
+import { withModuleSteps } from '../../compiler/frontends/module-steps.js';
 import type { Diagnostics } from '../../compiler/diagnostics/diagnostics.js';
 import type { Binding, Repository } from '../../compiler/frontends/yaml/artefacts.js';
 import { instantiate, mergeInstances } from '../../compiler/frontends/yaml/index.js';
@@ -77,7 +78,9 @@ export class Catalogue implements Declared {
       if (binding) parts.push(await instantiate(binding, mapping, repository, { diagnostics, searchPath: [] }));
       else diagnostics.error('unknown-binding', mapping.place, `there is no binding \`${id}\``);
     }
-    const [fixed, { nodes, links }] = [this.base.topology, mergeInstances(parts)];
+    const { topology: fixed, registry, paths } = this.base;
+    // What was published must not be able to run a file of this machine.
+    const { nodes, links } = withModuleSteps(mergeInstances(parts), registry, ({ place }) => paths.includes(place.file.path));
     const topology = { nodes: [...fixed.nodes, ...nodes], links: [...fixed.links, ...links] };
     return planTopology(topology, { ...this.base, purpose: 'run', diagnostics });
   }

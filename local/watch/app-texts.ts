@@ -48,8 +48,8 @@ function namedBy(path: string, text: string): string[] {
       ...quoted.filter((one) => /\.(trickle|tremor)$/i.test(one)).map((one) => resolve(folder, one)),
     ];
   }
-  if (!PROGRAM.test(path)) return [];
   const words = new Set([...(text.match(WORD) ?? []), ...quoted]);
+  if (!PROGRAM.test(path)) return modulesIn(folder, words).filter((one) => SCRIPT.test(one));
   return [
     ...quoted.filter((one) => PROGRAM.test(one)).map((one) => resolve(folder, one)),
     ...quoted

@@ -1,5 +1,6 @@
 import type { Step } from '../engine/step.js';
 import type { ReadText } from './fetch-reference.js';
+import type { tableCursors } from './table-cursors.js';
 
 /** Queues are known by the environment variable that holds their URL. */
 export interface Route {
@@ -31,6 +32,8 @@ export interface FunctionProgram {
   /** The `metrics` sources that the function reports to. */
   readonly metricsSteps: readonly string[];
   readonly secretsTtlMs: number;
+  /** Only a function that runs a user's monitor carries this, and so DynamoDB's client. */
+  readonly cursors?: typeof tableCursors | undefined;
   /** Only a function that has such references carries their clients. */
   readonly readers: { readonly secret?: (() => ReadText) | undefined; readonly ssm?: (() => ReadText) | undefined };
 }

@@ -185,7 +185,7 @@ export class ConnectorHandle {
       exit: (status, options) =>
         host.exit(status, { ...options, reason: options?.reason && context.redactor.redact(options.reason) }),
       cursor: async (input) => host.resumption?.cursor(step.name, input),
-      startAfresh: (output, empty) => host.resumption?.startAfresh(output, empty) ?? empty().then(() => true),
+      startAfresh: (output, empty) => host.resumption?.startAfresh?.(output, empty) ?? empty().then(() => true),
       putObject: (key, body) => host.putObject(key, body),
       refreshConfig: () => this.refreshConfig(),
       rotatedConfig: values.length > 0 ? (maxAgeMs) => this.rotatedConfig(values, maxAgeMs) : undefined,

@@ -41,7 +41,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
 
   /** A sink's replies and errors can be fed back to it. */
   protected override isHop(item: JobItem, port: string): boolean {
-    return port !== 'next' && item.port !== SOURCE_PORT;
+    return (port !== 'next' || this.step.isOnLoop === true) && item.port !== SOURCE_PORT;
   }
 
   /** Sends on an event that the connector brought in. */

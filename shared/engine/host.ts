@@ -13,7 +13,7 @@ export interface Host extends Pick<ConnectorContext, 'platform' | 'exit' | 'putO
   /** Only for a host that can go on where an earlier run left off. */
   readonly resumption?: {
     cursor(step: string, input: string): Promise<Cursor | undefined>;
-    startAfresh(output: string, empty: () => Promise<void>): Promise<boolean>;
+    startAfresh?(output: string, empty: () => Promise<void>): Promise<boolean>;
   };
   /** While set, sees every event that leaves a step. */
   tap?: ((step: string, port: string, event: Event) => void) | undefined;

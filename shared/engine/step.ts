@@ -48,6 +48,8 @@ export interface ConnectorStep extends ActiveStep {
   readonly fedPorts: readonly string[];
   /** Its events come from a FIFO buffer, so it takes them one write at a time. */
   readonly keepsOrder?: boolean | undefined;
+  /** What it passes on can come back to it with no queue on the way, so that counts as a hop. */
+  readonly isOnLoop?: boolean | undefined;
   /** Secrets that are written out in `config`, to be masked in logs and dead letters. */
   readonly secrets: readonly string[];
 }

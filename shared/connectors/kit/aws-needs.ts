@@ -84,6 +84,8 @@ export interface AwsNeeds {
   readonly trustsAmazon?: boolean;
   /** For a sink that wants large writes: the seconds for which Lambda gathers messages for its worker. */
   readonly gatherS?: number;
+  /** The connector calls `context.cursor`, so its function needs the app's table. */
+  readonly cursor?: boolean;
   /** The connector calls `context.putObject`. */
   readonly objects?: boolean;
 }

@@ -6,7 +6,7 @@ import { fromUser, toUser } from '../../values/user-values.js';
 import type { Value, ValueRecord } from '../../values/value.js';
 import type { Attempt, Connector, Cursor, Outcome, WriteTime } from '../kit/connector.js';
 import { Emitted, failureOfModule, type ModuleInstance } from './module-instance.js';
-import { PollCursor } from './poll-cursor.js';
+import { POLL_INPUT, PollCursor } from './poll-cursor.js';
 
 export type AnyMonitor = Monitor<ValueRecord, unknown, unknown>;
 
@@ -16,18 +16,25 @@ interface Page {
   readonly more: boolean;
 }
 
+/** Holds the cursor where the host keeps none. It outlives a `destroy`, as when a secret is rotated. */
+export interface Memory {
+  position?: Value;
+}
+
 const OVERLAP: Outcome = { drop: true, reason: 'another poll is under way' };
 const FORGETFUL = 'its cursor ends with the run, unless that has --keep-state';
 
 /** A monitor is a sink for its timer's ticks, so a poll that fails is retried like any other step. */
-export function monitorSink(module: AnyMonitor, instance: ModuleInstance): Connector {
+export function monitorSink(module: AnyMonitor, instance: ModuleInstance, memory: Memory): Connector {
   const { host } = instance;
-  const openRecord = async (): Promise<Cursor> => (await host.cursor('poll')) ?? inMemory;
+  const openRecord = async (): Promise<Cursor> => (await host.cursor(POLL_INPUT)) ?? inMemory;
   const inMemory = {
-    saved: undefined as Value | undefined,
+    get saved() {
+      return memory.position;
+    },
     async save(position: Value) {
       instance.warnOnce(FORGETFUL);
-      inMemory.saved = position;
+      memory.position = position;
     },
   };
 

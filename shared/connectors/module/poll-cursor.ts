@@ -5,6 +5,8 @@ import { loadValue, storeValue } from '../../values/stored.js';
 import type { Value } from '../../values/value.js';
 import type { ConnectorContext, Cursor } from '../kit/connector.js';
 
+/** The name by which a monitor asks its host for its cursor. */
+export const POLL_INPUT = 'poll';
 /** Long enough to store a page. A claim that ends too soon costs duplicates, and never an event. */
 const CLAIM_MS = 30_000;
 const MAX_CURSOR_BYTES = 64 * 1024;

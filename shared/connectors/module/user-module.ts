@@ -2,7 +2,7 @@ import { permanent } from '../../failure.js';
 import type { ValueRecord } from '../../values/value.js';
 import type { OpenConnector } from '../kit/connector.js';
 import { ModuleInstance } from './module-instance.js';
-import { type AnyMonitor, monitorSink } from './module-monitor.js';
+import { type AnyMonitor, type Memory, monitorSink } from './module-monitor.js';
 import { type AnyBatchSink, type AnySink, batchSink, eventSink } from './module-sink.js';
 
 const DEFAULT_BATCH_SIZE = 100;
@@ -23,10 +23,11 @@ export function userSink(module: AnySink | AnyBatchSink): OpenConnector<ValueRec
 }
 
 export function userMonitor(module: AnyMonitor): OpenConnector<ValueRecord> {
+  const memory: Memory = {};
   return markAsModule(async (config, context) => {
     if (typeof module?.poll !== 'function') throw permanent('its default export has no `poll` function');
     const instance = await ModuleInstance.open(module, config, context);
-    return { ...monitorSink(module, instance), close: () => instance.close() };
+    return { ...monitorSink(module, instance, memory), close: () => instance.close() };
   });
 }
 
