@@ -41,8 +41,8 @@ export async function readTopology(
     parts.push(withModuleSteps(await compileYaml({ yaml, queries }, options), registry));
   }
   if (troy.length > 0) {
-parts.push(withModuleSteps(await compileFlows(troy, { ...options, dialect: 'current' }), registry));
-}
+    parts.push(withModuleSteps(await compileFlows(troy, { ...options, dialect: 'current' }), registry));
+  }
   for (const file of [...(isLone ? queries : []), ...read(files.scripts)]) {
     await compileLoneFile(file, dialect ? { ...options, dialect } : options);
   }

@@ -1,6 +1,6 @@
 import { planTopology } from '../../compiler/compile.js';
-import { withModuleSteps } from '../../compiler/frontends/module-steps.js';
 import type { Diagnostics } from '../../compiler/diagnostics/diagnostics.js';
+import { withModuleSteps } from '../../compiler/frontends/module-steps.js';
 import type { Binding, Repository } from '../../compiler/frontends/yaml/artefacts.js';
 import { instantiate, mergeInstances } from '../../compiler/frontends/yaml/index.js';
 import type { Plan } from '../../compiler/plan/plan.js';
@@ -80,7 +80,9 @@ export class Catalogue implements Declared {
     }
     const { topology: fixed, registry, paths } = this.base;
     // What was published must not be able to run a file of this machine.
-    const { nodes, links } = withModuleSteps(mergeInstances(parts), registry, ({ place }) => paths.includes(place.file.path));
+    const { nodes, links } = withModuleSteps(mergeInstances(parts), registry, ({ place }) =>
+      paths.includes(place.file.path),
+    );
     const topology = { nodes: [...fixed.nodes, ...nodes], links: [...fixed.links, ...links] };
     return planTopology(topology, { ...this.base, purpose: 'run', diagnostics });
   }

@@ -23,14 +23,39 @@ export class SinkDouble {
 
   /** Without a `real` connector, the double accepts every event and only records it. */
   connector(real?: Connector): Connector {
+    if (real?.retriesAlone) return { ...real, write: this.batchesOf(real) };
     return {
-      ...(real && { maxBatch: 1, close: async () => real.close?.() }),
+      ...(real && { maxBatch: 1, concurrency: real.concurrency ?? 1, close: async () => real.close?.() }),
       process: async (event, attempt, time) => {
         const outcome = await this.attempt(event, attempt, time, real);
         this.noteIfTaken(event, outcome);
         return outcome;
       },
     };
+  }
+
+  /** A user's batch sink gets those events of a batch that the case has not decided on. */
+  private batchesOf(real: Connector): NonNullable<Connector['write']> {
+    return async (events, signal, port, repeated, attempts) => {
+      const staged = events.map(() => this.staged());
+      const isReal = (_: unknown, at: number): boolean => staged[at] === undefined;
+      const own = [
+        ...((await real.write?.(events.filter(isReal), signal, port, repeated, attempts?.filter(isReal))) ?? []),
+      ];
+      const outcomes = await Promise.all(staged.map((outcome) => outcome ?? own.shift()));
+      for (const [at, event] of events.entries()) this.noteIfTaken(event, outcomes[at]);
+      return outcomes;
+    };
+  }
+
+  /** What the case has the sink do with its next event, if anything. */
+  private staged(): Promise<Outcome> | undefined {
+    if (this.fault && this.failuresLeft-- > 0) {
+      const { hang, reason, permanent } = this.fault;
+      return hang ? new Promise(() => {}) : Promise.resolve({ failure: new Failure(reason, { permanent }) });
+    }
+    if (this.reply === undefined) return undefined;
+    return Promise.resolve({ reply: { events: [createEvent(this.reply)], rejects: [] } });
   }
 
   private noteIfTaken(event: Event, outcome: Outcome): void {
@@ -42,11 +67,8 @@ export class SinkDouble {
   }
 
   private async attempt(event: Event, attempt: Attempt, time: WriteTime, real?: Connector): Promise<Outcome> {
-    if (this.fault && this.failuresLeft-- > 0) {
-      const { hang, reason, permanent } = this.fault;
-      return hang ? time.limit(() => new Promise(() => {})) : { failure: new Failure(reason, { permanent }) };
-    }
-    if (this.reply !== undefined) return { reply: { events: [createEvent(this.reply)], rejects: [] } };
+    const staged = this.staged();
+    if (staged) return time.limit(() => staged);
     if (real?.process) return real.process(event, attempt, time);
     return time.limit(async (signal) => (await real?.write?.([event], signal, undefined, undefined, [attempt]))?.[0]);
   }
