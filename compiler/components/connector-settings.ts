@@ -30,7 +30,12 @@ export const CONNECTOR_SETTINGS = z.strictObject({
   codec_map: z.record(z.string(), value).optional().describe('For HTTP: further codecs, by MIME type.'),
   preprocessors: z.array(value).optional().describe('[Processors](processors.md) for what comes in, before the codec.'),
   postprocessors: z.array(value).optional().describe('Processors for what goes out, after the codec.'),
-  linked: z.boolean().default(false).describe('In YAML: an onramp takes answers, or an offramp gives them.'),
+  linked: z
+    .boolean()
+    .default(false)
+    .describe(
+      'Your modules can answer this server with `reply`. In YAML, also: an onramp takes answers, or an offramp gives them.',
+    ),
   err_required: z.boolean().default(false).describe('Makes it an error to leave `err` unlinked.'),
   metrics_interval_s: z
     .number()

@@ -1,4 +1,5 @@
 import { permanent } from '../../failure.js';
+import type { Logger } from '../../log.js';
 import type { ValueRecord } from '../../values/value.js';
 import type { OpenConnector } from '../kit/connector.js';
 import { ModuleInstance } from './module-instance.js';
@@ -14,8 +15,8 @@ export function userSink(module: AnySink | AnyBatchSink): OpenConnector<ValueRec
     if (!takesOne && !has<AnyBatchSink>(module, 'processBatch')) {
       throw permanent('its default export has no `process` function');
     }
-    const concurrency = countIn('concurrency', module.concurrency ?? 1);
-    const batchSize = takesOne ? 1 : countIn('batchSize', module.batchSize ?? DEFAULT_BATCH_SIZE);
+    const concurrency = countOf('concurrency', module.concurrency, 1, context.log);
+    const batchSize = takesOne ? 1 : countOf('batchSize', module.batchSize, DEFAULT_BATCH_SIZE, context.log);
     const instance = await ModuleInstance.open(module, config, context);
     const sink = takesOne ? eventSink(module, instance) : batchSink(module, instance, batchSize);
     return { ...sink, concurrency, close: () => instance.close() };
@@ -40,7 +41,10 @@ function has<Module>(module: unknown, method: keyof Module): module is Module {
   return typeof (module as Module | undefined)?.[method] === 'function';
 }
 
-function countIn(name: string, given: number): number {
+/** A module may have a field of that name for its own use, so a wrong one does not fail its events. */
+function countOf(name: string, given: number | undefined, usual: number, log: Logger): number {
+  if (given === undefined) return usual;
   if (Number.isInteger(given) && given >= 1 && given <= MOST_AT_ONCE) return given;
-  throw permanent(`its \`${name}\` must be a whole number from 1 to ${MOST_AT_ONCE}`);
+  log.warn(`its \`${name}\` is not a whole number from 1 to ${MOST_AT_ONCE}, so ${usual} is used`);
+  return usual;
 }
