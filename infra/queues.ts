@@ -6,6 +6,9 @@ import { queueArnOf } from '../shared/aws/arn.js';
 import { formatArn } from './arn.js';
 import { acknowledge, addAlarm, denyWithoutTls, idOf, publish } from './conventions.js';
 
+/** Keeps a queue's entry in the stack's outputs short. */
+const MOST_PARTS_LENGTH = 500;
+
 /** A message keeps its first timestamp when it moves to the dead-letter queue, so that queue must keep it longer. */
 const RETENTION = Duration.days(10);
 const DEAD_LETTER_RETENTION = Duration.days(14);
@@ -63,6 +66,7 @@ export function addQueue(scope: Construct, plan: QueuePlan, { functions, setting
     ticks: plan.buffer?.holdsTicks,
     retained: true,
     stateShape: plan.stateShape,
+    stateParts: JSON.stringify(plan.stateParts ?? []).length > MOST_PARTS_LENGTH ? undefined : plan.stateParts,
     queueName: plan.queueName,
   });
   return { plan, queue, deadLetters };

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Trigger } from '../../shared/aws/manifest.js';
 import type { AwsGrant, TriggerSource } from '../../shared/connectors/kit/aws-needs.js';
 import type { Reference } from '../../shared/engine/references.js';
+import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { Plan } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { triggerNamed } from './triggers/index.js';
@@ -21,6 +22,7 @@ export interface QueuePlan {
   readonly holdsGroups?: boolean;
   /** For a pipeline's keeper. It changes when the saved state would no longer fit. */
   readonly stateShape?: string | undefined;
+  readonly stateParts?: readonly PartIdentity[] | undefined;
 }
 
 export interface Sizing {

@@ -10,7 +10,13 @@ export class Queues {
   constructor(private readonly layout: Layout) {
     for (const buffer of layout.buffers) this.addBuffer(buffer);
     for (const [instance, [step]] of layout.stateful)
-      this.add({ name: stateQueueOf(instance), fifo: true, ownership: 'ours', stateShape: step?.stateShape });
+      this.add({
+        name: stateQueueOf(instance),
+        fifo: true,
+        ownership: 'ours',
+        stateShape: step?.stateShape,
+        stateParts: step?.stateParts,
+      });
   }
 
   get all(): QueuePlan[] {

@@ -93,9 +93,15 @@ function planStep(
   }
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
-    const { code, stateful, stateShape, config } = node.compiled;
+    const { code, stateful, stateShape, stateParts, config } = node.compiled;
     const metrics = metricsOf(node, config.metrics_interval_s, 'pipeline');
-    return { ...passive, stateful, stateShape, step: { kind: 'pipeline', ...active, metrics, create: code } };
+    return {
+      ...passive,
+      stateful,
+      stateShape,
+      stateParts,
+      step: { kind: 'pipeline', ...active, metrics, create: code },
+    };
   }
   if (connector === undefined) return undefined;
   const { spec, open, config, format, settings, roles, secrets } = connector;

@@ -1,6 +1,7 @@
 import type { AwsGrant } from '../../shared/connectors/kit/aws-needs.js';
 import type { FileConfig } from '../../shared/connectors/local/file-options.js';
 import type { Step } from '../../shared/engine/step.js';
+import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { Unlinked } from '../code.js';
 import type { CheckedConnector } from '../components/check-connector.js';
 import type { Place } from '../diagnostics/source.js';
@@ -15,6 +16,7 @@ export interface PlannedStep {
   readonly stateful: boolean;
   /** Changes when a pipeline's saved state would no longer fit it. */
   readonly stateShape?: string | undefined;
+  readonly stateParts?: readonly PartIdentity[] | undefined;
   /** The step emits events of its own, and something is linked to take them. */
   readonly isSource: boolean;
   readonly connector?: CheckedConnector | undefined;

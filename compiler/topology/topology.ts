@@ -1,5 +1,6 @@
 import type { AwsGrant } from '../../shared/connectors/kit/aws-needs.js';
 import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
+import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { ValueRecord } from '../../shared/values/value.js';
 import type { Code } from '../code.js';
 import type { Vocabulary } from '../components/vocabulary.js';
@@ -28,6 +29,8 @@ export interface CompiledPipeline {
   readonly partitionable?: boolean | undefined;
   /** Changes when a pipeline's saved state would no longer fit it. */
   readonly stateShape?: string | undefined;
+  /** The nodes of a query that have state. */
+  readonly stateParts?: readonly PartIdentity[] | undefined;
   /** Missing for a query, and for a step without state. */
   readonly stepType?: StateStepType | undefined;
   readonly buffers: readonly PipelineBuffer[];

@@ -1,6 +1,8 @@
 // What deploying an edit does to an app's queues and state.
+
 import type { Deployment } from '../../compiler/aws/deployment.js';
 import { stateQueueOf } from '../../compiler/aws/queues.js';
+import { type PartIdentity, successors } from '../../shared/tremor/query/saved-parts.js';
 import { type DeployedApp, queueNameAt } from '../deployed/deployed-app.js';
 import { renameBetween } from './renames.js';
 
@@ -16,6 +18,7 @@ export interface QueueFacts {
   /** For a keeper's queue, the stateful step. */
   readonly stateOf: string | undefined;
   readonly stateShape: string | undefined;
+  readonly stateParts?: readonly PartIdentity[] | undefined;
 }
 
 export interface Effect {
@@ -33,13 +36,14 @@ export function stepOfStateQueue(name: string): string | undefined {
 }
 
 export function plannedQueues({ queues }: Deployment): QueueFacts[] {
-  return queues.map(({ name, fifo, ownership, queueName, buffer, stateShape }) => {
+  return queues.map(({ name, fifo, ownership, queueName, buffer, stateShape, stateParts }) => {
     return {
       name,
       fifo,
       ownership,
       queueName,
       stateShape,
+      stateParts,
       isRetained: true,
       stateOf: buffer ? undefined : stepOfStateQueue(name),
     };
@@ -47,7 +51,7 @@ export function plannedQueues({ queues }: Deployment): QueueFacts[] {
 }
 
 export function deployedQueues(app: DeployedApp): QueueFacts[] {
-  return app.queues.map(({ name, url, deadLetterUrl, buffer, retained = false, queueName, stateShape }) => {
+  return app.queues.map(({ name, url, deadLetterUrl, buffer, retained = false, queueName, stateShape, stateParts }) => {
     const fifo = (url ?? deadLetterUrl ?? '').endsWith('.fifo');
     const ownership = deadLetterUrl === undefined ? 'theirs' : url === undefined ? 'dead-letters-only' : 'ours';
     const actual = url && queueNameAt(url);
@@ -56,7 +60,7 @@ export function deployedQueues(app: DeployedApp): QueueFacts[] {
     const seemsRemote =
       ownership === 'theirs' || (app.queues.some((one) => one.name === `${name}/retries`) && !isGenerated);
     return {
-      ...{ name, fifo, ownership, stateShape, isRetained: retained },
+      ...{ name, fifo, ownership, stateShape, stateParts, isRetained: retained },
       queueName: queueName ?? (!retained && seemsRemote ? actual : undefined),
       stateOf: buffer === undefined ? stepOfStateQueue(name) : undefined,
     };
@@ -95,7 +99,16 @@ function fateOfState(old: QueueFacts, after: readonly QueueFacts[]): Effect[] {
   const next = after.find(({ stateOf }) => stateOf === old.stateOf);
   if (!next) return [{ ...state, effect: 'left behind', detail: 'it stays in the table, with any open windows' }];
   if (old.stateShape === next.stateShape) return [{ ...state, effect: 'kept', detail: '' }];
-  if (!old.isRetained)
+  if (old.stateParts && next.stateParts) {
+    const heirs = successors(old.stateParts, next.stateParts);
+    const lost = old.stateParts.filter((part) => !heirs.has(part));
+    if (lost.length === 0) return [{ ...state, effect: 'kept', detail: '' }];
+    const names = lost.map(({ name }) => `\`${name}\``).join(', ');
+    const rest = heirs.size > 0 ? '; the rest is kept' : '';
+    const held = lost.some(({ shape }) => shape === 'generic::batch') ? '; batched events become dead letters' : '';
+    return [{ ...state, effect: 'set aside', detail: `the state of ${names} no longer fits${held}${rest}` }];
+  }
+  if (!old.isRetained || next.stateParts)
     return [{ ...state, effect: 'kept', detail: 'if it still fits, which only `--from` can tell here' }];
   return [{ ...state, effect: 'set aside', detail: 'it no longer fits, so the step starts afresh' }];
 }

@@ -1,5 +1,6 @@
 import type { TriggerKind } from '../connectors/kit/aws-needs.js';
 import type { BucketFilter } from '../connectors/s3/options.js';
+import type { PartIdentity } from '../tremor/query/saved-parts.js';
 
 /** What invokes a function: a source's trigger, or one of the app's own queues. It names the handler in `functions/`. */
 export type Trigger = TriggerKind | 'worker' | 'ordered-worker' | 'keeper';
@@ -20,6 +21,8 @@ export interface QueueOutput {
   readonly queueName?: string | undefined;
   /** For a pipeline's keeper. It changes when the saved state would no longer fit. */
   readonly stateShape?: string | undefined;
+  /** The nodes of a query that have state. Missing in a stack of an earlier release, and if there are very many. */
+  readonly stateParts?: readonly PartIdentity[] | undefined;
 }
 
 export interface FunctionOutput {

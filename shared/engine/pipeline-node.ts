@@ -36,6 +36,11 @@ class Gathered implements PipelineOutput {
 export class PipelineNode extends Node<PipelineStep> {
   protected readonly onwardPort = 'out';
   private readonly gathered = new Gathered();
+  /**
+   * The fewest hops among the events that were taken in since the pipeline last held none. What the clock brings out
+   * goes on from there, so that a loop through a timed batch or window ends, and one fresh event is never blamed for it.
+   */
+  private heldHops: number | undefined;
 
   constructor(
     step: PipelineStep,
@@ -49,10 +54,11 @@ export class PipelineNode extends Node<PipelineStep> {
     return this.pipeline.batchers.some((batcher) => batcher.openBatch().length > 0);
   }
 
-  accept(item: JobItem): void {
+  accept(given: JobItem): void {
     const { gathered, pipeline, stats } = this;
     const from = gathered.count;
-    const isSignal = item.port === TICK_PORT || item.port === FLUSH_PORT;
+    const isSignal = given.port === TICK_PORT || given.port === FLUSH_PORT;
+    const item = isSignal && this.heldHops ? { ...given, hops: this.heldHops } : given;
     gathered.held = isSignal;
     try {
       if (pipeline.batchers.length > 0 && this.context.tracksBatches) this.pushAndTrack(item);
@@ -64,6 +70,8 @@ export class PipelineNode extends Node<PipelineStep> {
     }
     const to = gathered.count;
     if (!isSignal) stats.received++;
+    if (!isSignal && gathered.held) this.heldHops = Math.min(this.heldHops ?? item.hops, item.hops);
+    if (to > from && this.heldHops !== undefined && pipeline.held() === 0) this.heldHops = undefined;
     if (to === from && !gathered.held) stats.dropped++;
     for (let at = from; at < to; at++) {
       const port = gathered.ports[at] as string;

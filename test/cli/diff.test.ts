@@ -46,6 +46,12 @@ describe('diff against older files', () => {
     ]);
   });
 
+  it('keeps the state of a query that gains an operator, and a filter before its window', async () => {
+    const edited = `${windowOf(3).replace('in[w]', 'n[w]')}
+      define operator n from generic::counter; create operator n; select event from in where event > 0 into n;`;
+    expect((await diff(counting(), counting(), edited)).effects).toContain('state count: kept');
+  });
+
   it('refuses to create a queue whose name is taken, and accepts reading it as existing', async () => {
     const [renamed, existing] = await Promise.all([
       diff(remote('work'), remote('tasks')),

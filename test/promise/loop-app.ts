@@ -3,7 +3,7 @@ import { onTestFinished } from 'vitest';
 import { project } from '../support/cli.js';
 
 /** An app that feeds what leaves its HTTP client by `port` back to it, and the server that it calls. */
-export async function loopBy(port, status, settings) {
+export async function loopBy(port, status, settings, query = 'select {} from in into out;') {
   const peer = { requests: 0 };
   const server = createServer((request, response) => {
     peer.requests++;
@@ -17,7 +17,7 @@ export async function loopBy(port, status, settings) {
     'app.troy': `define flow f flow
       define connector first from file with preprocessors = ["separate"], config = {"path": "in.json", "mode": "read"} end;
       define connector api from http_client with config = {"url": "http://127.0.0.1:${server.address().port}/"} end;
-      define pipeline p pipeline select {} from in into out; end;
+      define pipeline p pipeline ${query} end;
       create connector first; create connector api; create pipeline p;
       connect /connector/first to /pipeline/p; connect /pipeline/p to /connector/api;
       connect /connector/api/${port} to /pipeline/p;

@@ -14,6 +14,21 @@ test.each([
   expect(await deadLetters(app)).toMatchObject([{ reason: expect.stringMatching(/more than 20 times, as in a loop/) }]);
 });
 
+test.each([
+  [
+    'batch',
+    `define operator b from generic::batch with count = 9, timeout = 1000000 end; create operator b;
+      select {} from in into b; select event from b into out;`,
+  ],
+  ['window', 'define window w from tumbling with interval = 1000000 end; select {} from in[w] into out;'],
+])('a loop through a timed %s ends at the hop limit', async (_, query) => {
+  const { app, peer } = await loopBy('out', 200, 'max_hops: 10', query);
+  const running = app.start(['run', '.']);
+  await running.waitFor(/dead letter.*as in a loop/);
+  await running.stop();
+  expect(peer.requests).toBe(11);
+});
+
 test('a signal ends a run that is in a loop, and the loop goes on with the next run', async () => {
   const { app, peer } = await loopBy('out', 200, 'max_hops: 1000000000');
   const first = app.start(['run', '.']);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { httpSource, post } from '../engine/support.js';
+import { deadLetters, httpSource, post } from '../engine/support.js';
 import { freePort, project } from '../support/cli.js';
 import { jsonLines, numbered, READ_INPUT } from '../support/recorder.js';
 
@@ -48,6 +48,16 @@ test.each(SHAPES)('after kill -9, the next run has what was in %s', async (_, te
   expect(written()).toEqual([]);
   await (await launch()).stop();
   expect([...new Set(written().map(({ n }) => n))]).toEqual(numbered(9).map(({ n }) => n));
+});
+
+test('after kill -9, the events of a batch whose operator was renamed are dead letters', async () => {
+  const { app, launch, postEach } = await serve('{stack, [large, out]}.');
+  const running = await launch();
+  await postEach(numbered(3));
+  await running.stop('SIGKILL');
+  app.write('large.trickle', batchOf(10).replaceAll(/\bb\b/g, 'c'));
+  await (await launch()).stop();
+  expect((await deadLetters(app)).map(({ event }) => event).sort((a, b) => a.n - b.n)).toEqual(numbered(3));
 });
 
 test('a batch that was written is not written again after kill -9', async () => {

@@ -4,9 +4,9 @@ import { storeValue } from '../../values/stored.js';
 import type { Value } from '../../values/value.js';
 import type { Change, PartEntries } from './part-entries.js';
 import type { PipelinePart } from './pipeline.js';
-import { byOperator, type Identity, misfitOf, type SavedPart, splitSaved, successors } from './saved-parts.js';
+import { byOperator, misfitOf, type PartIdentity, type SavedPart, splitSaved, successors } from './saved-parts.js';
 
-export interface StatefulPart extends Identity {
+export interface StatefulPart extends PartIdentity {
   readonly part: PipelinePart;
 }
 
@@ -21,7 +21,7 @@ function inOnePiece(part: PipelinePart): PartEntries {
   return { common: () => part.save(), all: () => [], load: (common) => part.restore(common), takeChanges: () => [] };
 }
 
-function headingOf({ shape, wording }: Identity, common: Value): Value {
+function headingOf({ shape, wording }: PartIdentity, common: Value): Value {
   return wording === undefined ? { shape, common } : { shape, wording, common };
 }
 

@@ -5,7 +5,7 @@ import { restoreEvent, savedArray } from '../saved-state.js';
 import type { Entry } from './part-entries.js';
 
 /** What tells whether saved state belongs to a node. */
-export interface Identity {
+export interface PartIdentity {
   readonly name: string;
   readonly shape: string;
   /** For a select, a fingerprint of its `where`, target and `having`. */
@@ -16,7 +16,7 @@ export interface Identity {
 export type Heading = { shape: string; wording?: string; common?: Value; whole?: Value };
 
 /** The saved entries of one node. */
-export interface SavedPart extends Identity {
+export interface SavedPart extends PartIdentity {
   readonly heading: Heading;
   readonly keyed: readonly Entry[];
   readonly entries: readonly StateEntry[];
@@ -46,16 +46,16 @@ export function splitSaved(saved: Value): StateEntry[] {
 const SELECT = /^(.*)select:(.*)\[(.*)\]:([^:]*)(?::\d+)?$/;
 
 /** Whether two names are of selects in one pipeline, which have the same windows or the same two ends. */
-function areAkin(a: Identity, b: Identity): boolean {
+function areAkin(a: PartIdentity, b: PartIdentity): boolean {
   const [one, other] = [SELECT.exec(a.name), SELECT.exec(b.name)];
   if (!one || !other || one[1] !== other[1]) return false;
   return one[3] === other[3] || (one[2] === other[2] && one[4] === other[4]);
 }
 
-const unnumbered = ({ name }: Identity): string => name.replace(/:\d+$/, '');
+const unnumbered = ({ name }: PartIdentity): string => name.replace(/:\d+$/, '');
 
 /** From the surest to the least sure. A select has no name of its own, so an edit next to it changes what we call it. */
-const LIKENESSES: readonly ((a: Identity, b: Identity) => boolean)[] = [
+const LIKENESSES: readonly ((a: PartIdentity, b: PartIdentity) => boolean)[] = [
   (a, b) => a.name === b.name && a.wording === b.wording,
   (a, b) => unnumbered(a) === unnumbered(b) && areAkin(a, b) && a.wording === b.wording,
   (a, b) => a.name === b.name,
@@ -64,7 +64,7 @@ const LIKENESSES: readonly ((a: Identity, b: Identity) => boolean)[] = [
 ];
 
 /** Gives each old node the new one that takes over its state. Where two could, neither does. */
-export function successors<Old extends Identity, New extends Identity>(
+export function successors<Old extends PartIdentity, New extends PartIdentity>(
   olds: readonly Old[],
   news: readonly New[],
 ): Map<Old, New> {

@@ -44,7 +44,13 @@ export function generatePipeline(graph: Graph, config: ValueRecord, dialect: Dia
   }
   args.push(`{ counters: ${counters}, partitionable: ${partitionable} }`);
   const code = program.finish(program.call('tremor/query/pipeline', 'createPipeline', ...args));
-  const stateShape = fingerprint(wiring.shapes.toSorted().join('\n'));
+  const { stateParts } = wiring;
+  const stateShape = fingerprint(
+    stateParts
+      .map(({ name, shape }) => `${name} ${shape}`)
+      .sort()
+      .join('\n'),
+  );
   return {
     code,
     inputs: [...graph.inputs.keys()],
@@ -52,6 +58,7 @@ export function generatePipeline(graph: Graph, config: ValueRecord, dialect: Dia
     stateful: wiring.stateful,
     partitionable,
     stateShape,
+    stateParts,
     buffers,
     config,
   };

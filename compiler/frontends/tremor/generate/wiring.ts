@@ -1,3 +1,4 @@
+import type { PartIdentity } from '../../../../shared/tremor/query/saved-parts.js';
 import type { GraphNode } from '../analysis/graph.js';
 import { type Program, quote } from './program.js';
 
@@ -16,8 +17,7 @@ export class Wiring {
   readonly parts: string[] = [];
   readonly counters = new Map<string, number>();
   stateful = false;
-  /** The name and shape of each part that saves state. */
-  readonly shapes: string[] = [];
+  readonly stateParts: PartIdentity[] = [];
   private readonly functions = new Map<GraphNode, Map<string, string>>();
 
   constructor(
@@ -35,7 +35,7 @@ export class Wiring {
 
   addPart(node: GraphNode, part: string, shape: string | undefined, wording?: string): void {
     this.stateful ||= shape !== undefined;
-    if (shape !== undefined) this.shapes.push(`${node.name} ${shape}`);
+    if (shape !== undefined) this.stateParts.push({ name: node.name, shape, wording });
     this.parts.unshift(
       `{ name: ${quote(node.name)}, shape: ${shape === undefined ? 'undefined' : quote(shape)}, wording: ${wording && quote(wording)}, part: ${part} }`,
     );
