@@ -3,6 +3,7 @@ import type { Deployment } from '../compiler/aws/deployment.js';
 import { planDeployment } from '../compiler/aws/plan-deployment.js';
 import type { Code } from '../compiler/code.js';
 import type { Diagnostics } from '../compiler/diagnostics/diagnostics.js';
+import { checkAsDeployed } from '../compiler/frontends/typescript/check-deployed.js';
 import type { Plan } from '../compiler/plan/plan.js';
 import { bundleFunction } from './bundle.js';
 
@@ -20,6 +21,7 @@ export async function bundleApp(
 ): Promise<BundledApp | undefined> {
   if (plan.steps.length === 0)
     throw new Error(`${plan.name} has nothing to deploy: no monitor, stack, mapping or deployed flow`);
+  await checkAsDeployed(plan, diagnostics);
   const planned = planDeployment(plan, diagnostics);
   if (planned === undefined) return undefined;
   const { deployment, programs } = planned;

@@ -1,13 +1,15 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { isTypeScriptApp } from '../compiler/app-files.js';
 import { triggerNamed } from '../compiler/aws/triggers/index.js';
 import type { Code } from '../compiler/code.js';
 import { sharedPath } from '../compiler/link.js';
 import { BUNDLING } from '../compiler/user-modules.js';
 import type { Trigger } from '../shared/aws/manifest.js';
 import { lazyBuiltins } from './lazy-builtins.js';
+import { shortenSourcePaths } from './source-maps.js';
 import { trimSdkImports } from './trim-sdk-imports.js';
 
 const SHARED = fileURLToPath(new URL('../shared/', import.meta.url));
@@ -32,8 +34,10 @@ export async function bundleFunction(trigger: Trigger, program: Code, outDir: st
     `export const handler = createHandler(${program.expression});`,
   ].join('\n');
   mkdirSync(outDir, { recursive: true });
+  const app = program.imports.map(({ from }) => from).find(isTypeScriptApp);
   await build({
     ...BUNDLING,
+    ...(app && { sourcemap: true, sourcesContent: false }),
     stdin: { contents, resolveDir: '.' },
     outdir: outDir,
     entryNames: 'index',
@@ -44,5 +48,6 @@ export async function bundleFunction(trigger: Trigger, program: Code, outDir: st
     minify: true,
     legalComments: 'none',
   });
+  if (app) shortenSourcePaths(realpathSync(outDir), realpathSync(dirname(app)));
   if (triggerNamed(trigger)?.isContainer) writeFileSync(join(outDir, 'Dockerfile'), DOCKERFILE);
 }

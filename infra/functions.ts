@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import {
@@ -28,6 +30,8 @@ const NETWORK_ACTIONS = [
 
 /** Lambda's Node runtime has this file, but does not load it unless told to. */
 const AMAZON_AUTHORITIES = { NODE_EXTRA_CA_CERTS: '/var/runtime/ca-cert.pem' };
+
+const SOURCE_MAPS = { NODE_OPTIONS: '--enable-source-maps' };
 
 /** What it takes to add one function to the stack. */
 export interface FunctionProps {
@@ -71,7 +75,7 @@ export function addFunction(props: FunctionProps): AppFunction {
     handler: 'index.handler',
     memorySize: plan.sizing.memoryMb,
     timeout: Duration.seconds(plan.sizing.timeoutS),
-    environment: { ...grantAccess(role, plan, app), ...(plan.trustsAmazon && AMAZON_AUTHORITIES) },
+    environment: { ...grantAccess(role, plan, app), ...(plan.trustsAmazon && AMAZON_AUTHORITIES), ...(existsSync(join(bundleDir, 'index.mjs.map')) && SOURCE_MAPS) },
     // Retries go back through a queue, which Lambda would cut as a loop. The engine has a hop budget of its own.
     recursiveLoop: plan.reads.length > 0 ? RecursiveLoop.ALLOW : RecursiveLoop.TERMINATE,
   });

@@ -46,20 +46,33 @@ export async function byGroundwire(query, offramp = undefined) {
     binding: [{ id: 'b', links }],
     mapping: { '/binding/b/1': {} },
   };
-  const linked = await linkSteps(await planOf(scratch({ 'app.yaml': JSON.stringify(app), 'job.trickle': query })));
+  const files = { 'app.yaml': JSON.stringify(app), 'job.trickle': query };
+  return inEngine(files, 'onramp/in/1', offramp ? undefined : 'offramp/out/1');
+}
+
+/** The same for steps in TypeScript, such as `.map('pick', ...)`. */
+export function byTypeScript(steps) {
+  const app = `import { app } from 'groundwire';
+    export default app((wire) => wire.from('in', 'stdin', { codec: 'json', preprocessors: ['lines'] })${steps}
+      .to('out', 'file', { path: 'unused', postprocessors: ['lines'] }));`;
+  return inEngine({ 'app.wire.ts': app }, 'in', 'out');
+}
+
+async function inEngine(files, source, sink) {
+  const linked = await linkSteps(await planOf(scratch(files)));
   let output = [];
   const inMemory = (_config, { format }) => ({
     write: (events) => encodeAndSend(events, format, unframed, async (body) => output.push(Buffer.from(body))),
   });
   const steps = linked.map(({ step }) =>
-    step.name === 'offramp/out/1' && !offramp ? { ...step, open: inMemory } : step,
+    step.name === sink ? { ...step, open: inMemory } : step,
   );
   const fail = (leftovers) => Promise.reject(new Error(`not delivered: ${leftovers.dead[0]?.reason ?? 'a retry'}`));
   const host = { platform: 'local', writeLog: () => {}, settle: fail };
   const engine = new Engine(steps, host, () => false);
   return async (chunks) => {
     output = [];
-    await engine.connector('onramp/in/1').ingest(chunks);
+    await engine.connector(source).ingest(chunks);
     return output;
   };
 }

@@ -7,6 +7,7 @@ import { ROOT } from './measure.mjs';
 
 const SUITES = [
   'transform',
+  'typescript',
   'unchanged',
   'nanoseconds',
   'window',

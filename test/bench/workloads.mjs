@@ -15,6 +15,12 @@ export const TRANSFORM = {
           slow: event.duration_ms > 500,
           trace: event.trace_id,
         },
+  typescript: `
+    .filter('wanted', (event) => event.level !== 'debug')
+    .map('pick', (event) => ({
+      at: event.timestamp, service: event.service, status: event.http.status, path: event.http.path,
+      slow: event.duration_ms > 500, trace: event.trace_id,
+    }))`,
   jsonata: `level != "debug" ? {
       "at": timestamp, "service": service, "status": http.status, "path": http.path,
       "slow": duration_ms > 500, "trace": trace_id

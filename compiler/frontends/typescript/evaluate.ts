@@ -21,14 +21,14 @@ import(workerData).then(({ describe }) => parentPort.postMessage(describe()));
 `;
 
 /**
- * Runs an app's file once in each environment, to learn its steps. Each run has a thread of its own, which is then
- * ended with whatever the file has started. Gives nothing if the file does not compile, and reports why.
+ * Runs an app's file to learn its steps. It has a thread of its own, which is then ended
+ * with whatever the file has started. Gives nothing if the file does not compile, and reports why.
  */
 export async function evaluateApp(
   file: SourceFile,
-  environments: readonly NodeJS.ProcessEnv[],
+  env: NodeJS.ProcessEnv,
   diagnostics: Diagnostics,
-): Promise<Evaluation[] | undefined> {
+): Promise<Evaluation | undefined> {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'groundwire-app-')));
   const outfile = join(dir, 'app.mjs');
   const contents = `
@@ -38,7 +38,7 @@ export async function evaluateApp(
   try {
     const stdin = { contents, resolveDir: '.' };
     await build({ ...BUNDLING, stdin, outfile, sourcemap: 'inline', sourcesContent: false });
-    return await Promise.all(environments.map((env) => runInThread(pathToFileURL(outfile).href, env)));
+    return await runInThread(pathToFileURL(outfile).href, env);
   } catch (thrown) {
     const errors = (thrown as { errors?: Message[] }).errors;
     if (errors === undefined) throw thrown;

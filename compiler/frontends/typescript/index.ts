@@ -20,7 +20,7 @@ export async function compileTypeScript(file: SourceFile, options: TypeScriptOpt
   const { diagnostics } = options;
   const topology: Topology = { nodes: [], links: [] };
   const places = new Places(file);
-  const [evaluation] = (await evaluateApp(file, [process.env], diagnostics)) ?? [];
+  const evaluation = await evaluateApp(file, process.env, diagnostics);
   const steps = evaluation && diagnostics.attempt(() => stepsOf(evaluation, file, places));
   for (const step of steps ?? []) {
     const { name, method, inputs } = step;

@@ -26,9 +26,16 @@ export function runAs<T>(owner: string, work: () => T): T {
 }
 
 let isInline = false;
+let noteInlineCall: (() => void) | undefined;
+
+/** Has `note` called before each inline call, which tells many short calls from one that never ends. */
+export function watchInlineCalls(note: () => void): void {
+  noteInlineCall = note;
+}
 
 /** Like `runAs`, for code that runs in the middle of the engine's own work, and so cannot be stopped. */
 export function runInline<T>(owner: string, work: () => T): T {
+  noteInlineCall?.();
   isInline = true;
   try {
     return owners.run(owner, work);
