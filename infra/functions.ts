@@ -75,7 +75,11 @@ export function addFunction(props: FunctionProps): AppFunction {
     handler: 'index.handler',
     memorySize: plan.sizing.memoryMb,
     timeout: Duration.seconds(plan.sizing.timeoutS),
-    environment: { ...grantAccess(role, plan, app), ...(plan.trustsAmazon && AMAZON_AUTHORITIES), ...(existsSync(join(bundleDir, 'index.mjs.map')) && SOURCE_MAPS) },
+    environment: {
+      ...grantAccess(role, plan, app),
+      ...(plan.trustsAmazon && AMAZON_AUTHORITIES),
+      ...(existsSync(join(bundleDir, 'index.mjs.map')) && SOURCE_MAPS),
+    },
     // Retries go back through a queue, which Lambda would cut as a loop. The engine has a hop budget of its own.
     recursiveLoop: plan.reads.length > 0 ? RecursiveLoop.ALLOW : RecursiveLoop.TERMINATE,
   });

@@ -72,7 +72,7 @@ function planFunction(
   ];
   if (triggerNamed(outline.trigger)?.inbox?.takesUnfinishedWork) writes.push(...outline.reads);
   const used = [...new Set([...outline.reads, ...writes.sort()])];
-  const references = steps.flatMap(({ step }) => (step.kind === 'connector' ? referencesIn(step.config) : []));
+  const references = steps.flatMap(({ step }) => ('config' in step ? referencesIn(step.config) : []));
   const readerOf = (kind: string, name: string): Code | undefined =>
     references.some((one) => one.kind === kind) ? Code.exported('aws/fetch-reference', name) : undefined;
   const settingOf = (name: string): FunctionProgram['queues'][string] => ({

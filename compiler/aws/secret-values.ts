@@ -15,9 +15,9 @@ function keyOf(instance: string, path: readonly string[]): string {
 
 /** The step as it is deployed: each secret that was written out is a reference to the app's secret. */
 export function withoutSecrets(planned: PlannedStep): PlannedStep {
-  const { step, connector } = planned;
-  if (step.kind !== 'connector' || !connector?.secrets.length) return planned;
-  const keys = new Set(connector.secrets.map(({ path }) => keyOf(step.instance, path)));
+  const { step, secrets } = planned;
+  if (!('config' in step) || !secrets?.length) return planned;
+  const keys = new Set(secrets.map(({ path }) => keyOf(step.instance, path)));
   const config = mapStrings(step.config, (text, path) =>
     keys.has(keyOf(step.instance, path)) ? `\${secret:${APP_SECRET}#${keyOf(step.instance, path)}}` : text,
   );
@@ -31,9 +31,9 @@ export function secretValuesOf({ steps }: Plan): SecretValues {
     if (typeof value === 'string') secrets.set(secret, { ...secrets.get(secret), [key]: value });
   };
   for (const planned of steps) {
-    const { step, connector } = planned;
-    if (step.kind !== 'connector' || connector === undefined) continue;
-    for (const { path, value } of connector.secrets) put(APP_SECRET, keyOf(step.instance, path), value);
+    const { step } = planned;
+    if (!('config' in step)) continue;
+    for (const { path, value } of planned.secrets ?? []) put(APP_SECRET, keyOf(step.instance, path), value);
     const source = triggerSourceOf(planned);
     const option = (path: string | undefined): Value | undefined =>
       path && valueAt(step.config as Value, path.split('.'));

@@ -23,7 +23,7 @@ function ownSettingsOf(name: string, { functions }: Settings): Settings['functio
 }
 
 const sinkTimeoutOf = ({ step, connector }: PlannedStep): number =>
-  step.kind === 'function' ? step.timeoutMs : (connector?.aws.timeoutMs ?? 0);
+  (step.kind === 'function' ? step.timeoutMs : connector?.aws.timeoutMs) ?? 0;
 const timeoutToFit = (sinkMs: number): number => Math.ceil((START_MS + sinkMs + MOST_RESERVE_MS) / 1000);
 
 /** Without a setting, a function gets the time that its slowest sink may take. */

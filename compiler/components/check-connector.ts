@@ -84,8 +84,9 @@ function userModule(
   warnOfUnusedSettings(node, written, {}, false, diagnostics);
   const settings = { ...written, retry: written.retry ?? retryInConfig(node, config.retry, diagnostics) };
   return {
-    ...{ spec: undefined, format: undefined, aws: isMonitor ? { cursor: true } : {}, config, settings },
-    open: new Code('adapt(module)', imports),
+    ...{ spec: undefined, format: undefined, config, settings },
+    aws: { ...(isMonitor && { cursor: true }), timeoutMs: node.userFunction?.timeoutMs },
+    open: node.userFunction?.open ?? new Code('adapt(module)', imports),
     roles: { sink: true, replies: true },
     secrets: findSecrets(config, undefined),
   };

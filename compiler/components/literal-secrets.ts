@@ -10,7 +10,7 @@ const HINT = "write '${secret:NAME}', '${ssm:NAME}' or '${env:NAME}', in plain q
 
 /** Reports each secret that is written out in a file that ships in bundles. A variable's default is for local runs. */
 export function refuseLiteralSecrets(
-  node: ConnectorNode,
+  node: Pick<ConnectorNode, 'settings' | 'placeOf'>,
   secrets: readonly SecretOption[],
   diagnostics: Diagnostics,
 ): void {
@@ -19,6 +19,8 @@ export function refuseLiteralSecrets(
     written.push({ path, literal: text.replace(VARIABLE, '\0'), filled: fillEnvironment(text).filled }),
   );
   for (const { path, value } of secrets) {
+    // A TLS key may be the path of its file, which gives nothing away.
+    if (path.slice(-2).join() === 'tls,key' && !value.includes('-----BEGIN')) continue;
     const secret = passwordInUrl(value) ?? value;
     const holders = written.filter(({ filled }) => filled.includes(secret));
     // Another option may have the same text by chance, as `user` does when the password is `postgres`.

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
 import type { StepMetrics, Target } from '../../shared/engine/step.js';
 import { isNumber, setKey } from '../../shared/values/value.js';
@@ -15,6 +14,7 @@ import type { BufferNode, Link, RemoteQueue, Topology, TopologyNode } from '../t
 import { checkUserModules, userImportsOf } from '../user-modules.js';
 import { markModules } from './mark-modules.js';
 import type { PlannedStep } from './plan.js';
+import { planFunctionStep } from './plan-function.js';
 
 export interface StepsCheck extends ConnectorCheck {
   readonly stage: string | undefined;
@@ -85,12 +85,7 @@ function planStep(
     return { ...passive, buffer, step: { kind: 'buffer', name, label, maxHops, links, readers: node.readers } };
   }
   const active = { name, label, maxHops, links, instance: node.instance ?? name, handler: node.handler };
-  if (node.kind === 'function') {
-    const { method, code, grants, concurrency, timeoutMs, retry = check.retry } = node;
-    const at = basename(describePlace(place));
-    const step = { kind: 'function', ...active, createNode: code, at, retry, concurrency, timeoutMs } as const;
-    return { ...passive, method, grants, step };
-  }
+  if (node.kind === 'function') return planFunctionStep(node, { ...active, retry: node.retry ?? check.retry }, check);
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
     const { code, stateful, stateShape, stateParts, config } = node.compiled;
@@ -122,6 +117,7 @@ function planStep(
   return {
     place,
     connector,
+    secrets,
     grants: node.grants,
     stateful: roles.stateful ?? false,
     isSource: Boolean(roles.source && (links.out || links.err)),

@@ -4,6 +4,7 @@ import type { Step } from '../../shared/engine/step.js';
 import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { Unlinked } from '../code.js';
 import type { CheckedConnector } from '../components/check-connector.js';
+import type { SecretOption } from '../components/secrets.js';
 import type { Place } from '../diagnostics/source.js';
 import type { LoadedSettings } from '../settings.js';
 import type { BufferNode } from '../topology/topology.js';
@@ -22,6 +23,8 @@ export interface PlannedStep {
   readonly connector?: CheckedConnector | undefined;
   /** For a user's function: what the user calls it, such as `map`. */
   readonly method?: string | undefined;
+  /** The secrets that are written out in the step's `config`. */
+  readonly secrets?: readonly SecretOption[] | undefined;
   /** Rights that the user asks for, besides those that a connector needs. */
   readonly grants?: readonly AwsGrant[] | undefined;
   readonly buffer?: Pick<BufferNode, 'fifo' | 'durable' | 'limits' | 'remote'> | undefined;

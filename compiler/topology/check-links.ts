@@ -1,3 +1,4 @@
+import { REPLY_PORT } from '../../shared/connectors/kit/connector.js';
 import type { CheckedConnector } from '../components/check-connector.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
@@ -14,7 +15,10 @@ export function checkLinks({ nodes, links }: Topology, connectors: Connectors, d
     const connector = connectors.get(name);
     const ports = node && portsOf(node, connector)?.[side];
     if (node === undefined || ports === undefined) return;
-    if (!ports.includes(port)) {
+    if (port === REPLY_PORT) {
+      if (connector?.roles.source && connector.roles.sink) return;
+      diagnostics.error('unknown-port', place, `nothing can be answered here: \`${node.label}\` takes no answers`);
+    } else if (!ports.includes(port)) {
       const listed = ports.filter((one) => /^\w+$/.test(one) && one !== 'next');
       const hint = suggest(port, listed) ?? `it takes no events: it is only a source`;
       diagnostics.error('unknown-port', place, `\`${node.label}\` has no ${side} port \`${port}\``, hint);

@@ -15,7 +15,7 @@ export function expandTopology(topology: Topology): Topology {
     if (node.kind === 'pipeline') return writeAheadLogs(node);
     if (node.kind !== 'connector' || node.userModule === undefined) return { nodes: [], links: [] };
     if (node.vocabulary.role === 'source') return pollingTimer(node);
-    const buffer = graph.nearestUpstream(node.name, buffers);
+    const buffer = node.userFunction ? undefined : graph.nearestUpstream(node.name, buffers);
     return { nodes: [], links: buffer ? [linkBetween(node.name, 'out', buffer, 'in', node.place)] : [] };
   });
   const all = [topology, ...implied];
@@ -41,7 +41,16 @@ function pollingTimer(monitor: ConnectorNode): Topology {
   const config: ValueRecord = isRecord(written) && written.interval !== undefined ? { interval: written.interval } : {};
   const name = `${monitor.name}/timer`;
   return {
-    nodes: [{ ...monitor, name, type: 'libemp_timer_monitor', userModule: undefined, settings: { config } }],
+    nodes: [
+      {
+        ...monitor,
+        name,
+        type: 'libemp_timer_monitor',
+        userModule: undefined,
+        grants: undefined,
+        settings: { config },
+      },
+    ],
     links: [linkBetween(name, 'out', monitor.name, 'in', monitor.place)],
   };
 }

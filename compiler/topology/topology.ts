@@ -67,6 +67,8 @@ export interface ConnectorNode extends NodeBase, StackItem {
   readonly type: string;
   /** The absolute path of the user's own module, when `type` is not built in. */
   readonly userModule?: string | undefined;
+  /** Where `userModule` is an app, and the module one of its functions. `open` evaluates to an `OpenConnector`. */
+  readonly userFunction?: { readonly open: Code; readonly timeoutMs: number | undefined } | undefined;
   /** Unchecked, as written: `config`, `codec`, `preprocessors`, `postprocessors`, `linked`, `reconnect` and so on. */
   readonly settings: ValueRecord;
   /** The place of a path in `settings`, or of its nearest parent that has one. `['type']` is the type's name. */
@@ -80,7 +82,7 @@ export interface PipelineNode extends NodeBase, StackItem {
 }
 
 /** A user's function. It takes events by `in`, and emits by `out` and `err`. */
-export interface FunctionNode extends NodeBase, StackItem {
+export interface FunctionNode extends NodeBase, StackItem, Pick<ConnectorNode, 'settings' | 'placeOf'> {
   readonly kind: 'function';
   /** What the user calls it, such as `map`. */
   readonly method: string;
@@ -88,7 +90,7 @@ export interface FunctionNode extends NodeBase, StackItem {
   readonly code: Code;
   readonly retry?: RetryPolicy | undefined;
   readonly concurrency: number;
-  readonly timeoutMs: number;
+  readonly timeoutMs: number | undefined;
 }
 
 /** How much a buffer may hold under `run` before it slows what feeds it. */

@@ -2,7 +2,12 @@ import { executionAsyncResource } from 'node:async_hooks';
 import { setInterval } from 'node:timers';
 import { Worker } from 'node:worker_threads';
 import { LIMIT_MS } from '../../shared/connectors/module/time-limit.js';
-import { isRunningInline, runningUserCode, separateUserCode, watchInlineCalls } from '../../shared/connectors/module/user-code.js';
+import {
+  isRunningInline,
+  runningUserCode,
+  separateUserCode,
+  watchInlineCalls,
+} from '../../shared/connectors/module/user-code.js';
 import { startGrace } from '../../shared/engine/hang-grace.js';
 import { reportHang } from '../stray-errors.js';
 import { ANSWER, CELL, THREAD_SOURCE, type ThreadData, TICK_MS } from './thread.js';
@@ -27,7 +32,8 @@ export function startWatchdog(): void {
       work();
     }),
   );
-  watchInlineCalls(beat);
+  // Only this thread writes the cell, and an atomic write would slow every call.
+  watchInlineCalls(() => void (cells[CELL.heartbeat] as number)++);
   setInterval(beat, TICK_MS).unref();
   Reflect.set(globalThis, Symbol.for(QUESTION), answer);
   const question = `globalThis[Symbol.for('${QUESTION}')]`;

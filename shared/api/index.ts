@@ -18,5 +18,17 @@ export type {
   SinkResult,
 } from './module.js';
 export type { RetryOptions, SinkOptions, SourceOptions } from './options.js';
-export type { FunctionOptions, Grant, Schema, StepContext, StepFunction, StepOptions } from './step.js';
+export type {
+  FunctionOptions,
+  Grant,
+  Page,
+  Poller,
+  PollerContext,
+  PollOptions,
+  Schema,
+  Secrets,
+  StepContext,
+  StepFunction,
+  StepOptions,
+} from './step.js';
 export type { BufferOptions, Failed, Stream, Undecodable, Wire } from './stream.js';

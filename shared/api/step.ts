@@ -2,6 +2,9 @@ import type { Logger } from '../log.js';
 import type { FaultHandler } from './fault-handler.js';
 import type { RetryOptions } from './options.js';
 
+/** The values of a step's `secrets`, by the names that you gave them. */
+export type Secrets = Readonly<Record<string, string>>;
+
 /** The second argument of a step's function. */
 export interface StepContext {
   /** The same on every retry, so it can be an idempotency key. */
@@ -13,7 +16,24 @@ export interface StepContext {
   readonly log: Logger;
   /** Aborts when the call has run out of time. */
   readonly signal: AbortSignal;
+  readonly secrets: Secrets;
 }
+
+export interface PollerContext<Cursor> extends Omit<StepContext, 'id' | 'meta'> {
+  /** The last cursor that was saved. The first poll has none. */
+  readonly cursor: Cursor | undefined;
+}
+
+/** `cursor` is saved once `events` are stored. With `more`, the function is then called again at once. */
+export interface Page<Event, Cursor> {
+  readonly events: readonly Event[];
+  readonly cursor?: Cursor | undefined;
+  readonly more?: boolean;
+}
+
+export type Poller<Event, Cursor> = (
+  context: PollerContext<Cursor>,
+) => readonly Event[] | Page<Event, Cursor> | PromiseLike<readonly Event[] | Page<Event, Cursor>>;
 
 export type StepFunction<Event, Result> = (event: Event, context: StepContext) => Result | PromiseLike<Result>;
 
@@ -34,6 +54,14 @@ export interface FunctionOptions<Event> extends StepOptions<Event> {
   readonly concurrency?: number;
   /** How long an async function may take for one event. Default `10s`. */
   readonly timeout?: string;
+  /** References such as `'${secret:api}'`, whose values the function finds in `context.secrets`. */
+  readonly secrets?: Secrets;
+}
+
+export interface PollOptions extends Omit<FunctionOptions<never>, 'retry' | 'concurrency'> {
+  /** The time between polls, such as `5m`. Default `1m`. */
+  readonly interval?: string;
+  readonly retry?: RetryOptions;
 }
 
 export interface SchemaIssue {

@@ -1,5 +1,6 @@
+import type { ReplyOptions } from './module.js';
 import type { SinkOptions, SourceOptions } from './options.js';
-import type { FunctionOptions, Schema, StepContext, StepFunction, StepOptions } from './step.js';
+import type { FunctionOptions, Poller, PollOptions, Schema, StepContext, StepFunction, StepOptions } from './step.js';
 
 /** A connector's options may be left out if it needs none. */
 type OptionsArgument<Options> = Record<never, never> extends Options ? [options?: Options] : [options: Options];
@@ -35,6 +36,9 @@ type FromArguments = {
 export interface Wire {
   /** A source. `Event` is what you expect of it, and is not checked: `validate` does that. */
   from<Event = unknown>(name: string, ...connector: FromArguments): Stream<Event, Undecodable>;
+
+  /** A source that calls your function at an interval. */
+  poll<Event, Cursor = string>(name: string, fetchPage: Poller<Event, Cursor>, options?: PollOptions): Stream<Event>;
 }
 
 /** The events that leave a step. Each step that is added to a stream gets all of them. */
@@ -82,6 +86,19 @@ export interface Stream<Event, Error = unknown> {
   /** A queue. On AWS, the steps after it get a function and a role of their own. */
   buffer(name: string, options?: BufferOptions): Stream<Event>;
 
+  /** Answers the request that brought the event, with what the function returns as the body. */
+  reply(
+    name: string,
+    answer: StepFunction<Event, unknown>,
+    options?: FunctionOptions<Event> & ReplyOptions,
+  ): Pick<Stream<never, Failed<Event>>, 'err'>;
+
+  /** A sink of your own. An event is delivered when the function returns. */
+  to(
+    name: string,
+    deliver: StepFunction<Event, unknown>,
+    options?: FunctionOptions<Event>,
+  ): Stream<Event, Failed<Event>>;
   /** A sink. The stream that this returns has the events that were delivered. */
   to<Type extends keyof SinkOptions>(
     name: string,

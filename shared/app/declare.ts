@@ -12,12 +12,14 @@ class RecordingStream implements Record<keyof Stream<unknown> | keyof Wire, unkn
   ) {}
 
   readonly from = this.adding('from');
+  readonly poll = this.adding('poll');
   readonly map = this.adding('map');
   readonly filter = this.adding('filter');
   readonly flatMap = this.adding('flatMap');
   readonly validate = this.adding('validate');
   readonly pipeline = this.adding('pipeline');
   readonly buffer = this.adding('buffer');
+  readonly reply = this.adding('reply');
   readonly to = this.adding('to', 'next');
 
   get err(): RecordingStream {

@@ -1,5 +1,5 @@
-import { setMaxListeners } from 'node:events';
 import type { App } from '../api/app.js';
+import type { Secrets } from '../api/step.js';
 import type { Connector, Outcome } from '../connectors/kit/connector.js';
 import { callUserCode, runInline } from '../connectors/module/user-code.js';
 import { ConnectorHandle } from '../engine/connector-handle.js';
@@ -10,14 +10,14 @@ import { Node } from '../engine/node.js';
 import { SinkLane } from '../engine/sink-lane.js';
 import type { ConnectorStep, FunctionStep } from '../engine/step.js';
 import { type Event, withValue } from '../event.js';
-import { Failure } from '../failure.js';
+import type { Failure } from '../failure.js';
 import { failureOfFunction } from './failures.js';
 import type { Address } from './find.js';
 import { StepCall } from './step-call.js';
 import { isThenable, type Transform, transformIn } from './transforms.js';
 
-/** The lane's limit for a write is longer by this much, so that an event that hangs fails alone. */
-const LANE_GRACE_MS = 100;
+const start = (call: StepCall, transform: Transform): unknown => call.start(transform);
+const NO_SECRETS: Secrets = /* @__PURE__ */ Object.freeze({});
 
 /**
  * A step that is a user's function. A synchronous one runs in place, like a pipeline. Once it has returned a promise,
@@ -26,6 +26,7 @@ const LANE_GRACE_MS = 100;
 class FunctionNode extends Node<FunctionStep> {
   protected readonly onwardPort = 'out';
   private readonly owner: string;
+  private readonly mustWait: boolean;
   private waiting: ConnectorNode | undefined;
   /** The call that showed the function to be async, until the lane takes it over. */
   private readonly started = new WeakMap<JobItem, { call: StepCall; result: Promise<unknown> }>();
@@ -37,18 +38,19 @@ class FunctionNode extends Node<FunctionStep> {
   ) {
     super(step, context);
     this.owner = `the function \`${step.label}\``;
+    this.mustWait = transform.isAsync || 'secrets' in Object(step.config);
   }
 
   accept(item: JobItem): void {
     this.stats.received++;
-    if (this.waiting || this.transform.isAsync) {
+    if (this.waiting || this.mustWait) {
       (this.waiting ?? this.openLane()).accept(item);
       return;
     }
-    const call = new StepCall(item, this.log);
+    const call = new StepCall(item, this.log, NO_SECRETS);
     let events: readonly Event[];
     try {
-      const result = runInline(this.owner, () => call.start(this.transform));
+      const result = runInline(this.owner, start, call, this.transform);
       if (isThenable(result)) {
         this.takeOver(item, call, Promise.resolve(result));
         return;
@@ -63,7 +65,7 @@ class FunctionNode extends Node<FunctionStep> {
 
   private passOn(item: JobItem, events: readonly Event[]): void {
     this.stats.emitted += events.length;
-    if (events.length === 0) this.stats.dropped++;
+    if (events.length === 0) this.drop(item, undefined);
     for (let at = 0; at < events.length; at++) {
       if (!this.send(item, 'out', events[at] as Event, at)) this.stats.dropped++;
     }
@@ -83,48 +85,33 @@ class FunctionNode extends Node<FunctionStep> {
 
   private openLane(): ConnectorNode {
     const { step, context } = this;
-    const connector: Connector = {
-      maxBatch: step.concurrency,
-      writeTimeoutMs: step.timeoutMs + LANE_GRACE_MS,
-      write: (_events, signal, _port, _repeated, items = []) => {
-        setMaxListeners(0, signal);
-        return Promise.all((items as JobItem[]).map((item) => this.callInTime(item, signal)));
-      },
-    };
-    context.hasAsyncFunction = true;
-    const open = (): Connector => connector;
-    const sink: ConnectorStep = { ...step, kind: 'connector', open, config: {}, fedPorts: ['in'], secrets: [] };
+    const open = ({ secrets = {} }: { secrets?: Secrets }): Connector => ({
+      maxBatch: 1,
+      concurrency: step.concurrency,
+      writeTimeoutMs: step.timeoutMs,
+      process: (_event, item, time) => time.limit((signal) => this.callLater(item as JobItem, secrets, signal)),
+    });
+    const sink: ConnectorStep = { ...step, kind: 'connector', open, fedPorts: ['in'] };
     const handle = new ConnectorHandle(sink, context, { emit: async () => {}, isLinked: () => true });
+    context.hasAsyncFunction = true;
     this.waiting = new ConnectorNode(sink, context, handle, new SinkLane(handle, context));
+    // What a function passes on has not been delivered, so the outcome is read here.
     this.waiting.conclude = (item, outcome) => {
       if (outcome && 'failure' in outcome) this.failed(item, outcome.failure);
-      else this.passOn(item, outcome && 'reply' in outcome ? outcome.reply.events : []);
+      else this.passOn(item, outcome && 'onward' in outcome ? outcome.onward : []);
     };
     return this.waiting;
   }
 
-  private async callInTime(item: JobItem, signal: AbortSignal): Promise<Outcome> {
-    const { timeoutMs, at } = this.step;
+  private async callLater(item: JobItem, secrets: Secrets, signal: AbortSignal): Promise<Outcome> {
     const started = this.started.get(item);
-    const call = started?.call ?? new StepCall(item, this.log);
-    let giveUp = (): void => {};
-    const late = new Promise<Outcome>((resolve) => {
-      giveUp = () => {
-        const timeout = new Failure(`${at}: the function did not finish within ${timeoutMs} ms`);
-        resolve({ failure: timeout });
-        call.abort(timeout);
-      };
-    });
-    const timer = setTimeout(giveUp, timeoutMs);
-    signal.addEventListener('abort', giveUp);
-    const outcome = callUserCode(this.owner, () => started?.result ?? call.start(this.transform))
-      .then((result): Outcome => ({ reply: { events: [...call.finish(this.transform, result)], rejects: [] } }))
-      .catch((thrown: unknown): Outcome => ({ failure: failureOfFunction(thrown, at) }));
+    const call = started?.call ?? new StepCall(item, this.log, secrets);
+    signal.addEventListener('abort', () => call.abort(signal.reason));
     try {
-      return await Promise.race([outcome, late]);
-    } finally {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', giveUp);
+      const result = await callUserCode(this.owner, () => started?.result ?? call.start(this.transform));
+      return { onward: call.finish(this.transform, result) };
+    } catch (thrown) {
+      return { failure: failureOfFunction(thrown, this.step.at) };
     }
   }
 }

@@ -1,7 +1,7 @@
 /** Whatever could change a value or hand it to other code: an assignment, `delete`, a loop's variable, or a call. */
 const EFFECT = /(?<![=!<>])=(?![=>])|<<=|>>=|\+\+|--|`|\b(?:delete|for|instanceof|yield|await)\b|\[native code\]/;
 /** A parenthesis only groups if it follows an operator, or begins an `if` or a `return`. */
-const CALL = /(?<!(?:[&|!?:,([{+*<>=-]|[{;}]\s*(?:if|return))\s*)\(/;
+const CALL = /(?<!(?:[&|!?:,([{+*<>=-]|[{;})]\s*(?:if|return))\s*)\(/;
 const HEAD = /^(?:function\b[\s\w$]*)?\([^()]*\)/;
 
 /**

@@ -1,4 +1,5 @@
 import { isNativeJson } from '../values/json-stringify.js';
+import { fromUser } from '../values/user-values.js';
 import { BoxedFloat, getKey, isRecord, setKey, type Value, type ValueRecord } from '../values/value.js';
 
 /** A copy that a function may change freely, in which every number is a `number` or a `bigint`. */
@@ -13,6 +14,42 @@ export function toPlain(value: Value): Value {
     if (typeof item === 'object' && item !== null) setKey(copy, key, toPlain(item));
   }
   return copy;
+}
+
+/** A result with more records, lists and items than this may be circular or too large, which `fromUser` checks. */
+const MOST_QUICK_PARTS = 200;
+const LONGEST_QUICK_TEXT = 10_000;
+let partsLeft = 0;
+
+/** Gives what `fromUser` gives, but sooner for a small tree of JSON. */
+export function fromPlain(result: unknown): Value {
+  partsLeft = MOST_QUICK_PARTS;
+  return copyJson(result) ?? fromUser(result);
+}
+
+function copyJson(given: unknown): Value | undefined {
+  if (typeof given !== 'object' || given === null) return isScalar(given) ? given : undefined;
+  const isList = Array.isArray(given);
+  partsLeft -= isList ? given.length + 1 : 1;
+  if (partsLeft < 0) return undefined;
+  if (isList) {
+    const items = Array.from(given, copyJson);
+    return items.includes(undefined) ? undefined : (items as Value[]);
+  }
+  if (!isRecord(given)) return undefined;
+  const copy = { ...given };
+  for (const key in copy) {
+    if (isScalar(copy[key])) continue;
+    const item = copyJson(copy[key]);
+    if (item === undefined) return undefined;
+    setKey(copy, key, item);
+  }
+  return copy;
+}
+
+function isScalar(given: unknown): given is string | number | boolean | null {
+  if (typeof given === 'string') return given.length <= LONGEST_QUICK_TEXT;
+  return typeof given === 'number' || typeof given === 'boolean' || given === null;
 }
 
 /** Whether `toPlain` would give an equal value. */

@@ -1,4 +1,4 @@
-import type { StepContext } from '../api/step.js';
+import type { Secrets, StepContext } from '../api/step.js';
 import { eventIdOf } from '../engine/event-id.js';
 import type { JobItem } from '../engine/job.js';
 import { type Event, stillAsRead, withValue } from '../event.js';
@@ -6,7 +6,7 @@ import { permanent } from '../failure.js';
 import type { Logger } from '../log.js';
 import { fromUser } from '../values/user-values.js';
 import type { Value, ValueRecord } from '../values/value.js';
-import { isPlain, restoreNumbers, toPlain } from './plain-values.js';
+import { fromPlain, isPlain, restoreNumbers, toPlain } from './plain-values.js';
 import type { Transform } from './transforms.js';
 
 const NO_EVENTS: readonly Event[] = [];
@@ -20,6 +20,7 @@ export class StepCall implements StepContext {
   constructor(
     item: JobItem,
     readonly log: Logger,
+    readonly secrets: Secrets,
   ) {
     this.#item = item;
   }
@@ -42,7 +43,7 @@ export class StepCall implements StepContext {
     return this.#abort.signal;
   }
 
-  abort(reason: Error): void {
+  abort(reason: unknown): void {
     this.#abort ??= new AbortController();
     this.#abort.abort(reason);
   }
@@ -63,7 +64,7 @@ export class StepCall implements StepContext {
       const meta = this.#meta ? (restoreNumbers(fromUser(this.#meta), event.meta) as ValueRecord) : event.meta;
       if (outputs === true) return [meta === event.meta ? event : { ...event, meta }];
       const given: Value = stillAsRead(event)?.isNative ? null : event.value;
-      return outputs.map((output) => withValue(event, restoreNumbers(fromUser(output), given), meta));
+      return outputs.map((output) => withValue(event, restoreNumbers(fromPlain(output), given), meta));
     } catch (thrown) {
       throw permanent(thrown);
     }

@@ -4,6 +4,7 @@ import type { FaultHandler } from '../api/fault-handler.js';
 import type { Schema, SchemaIssue, SchemaResult, StepContext } from '../api/step.js';
 import { permanent } from '../failure.js';
 import { checkEventCount } from '../values/size.js';
+import type { ValueRecord } from '../values/value.js';
 import { type Address, findIn, functionIn } from './find.js';
 import { onlyReads } from './only-reads.js';
 import { toPlain } from './plain-values.js';
@@ -62,6 +63,15 @@ async function collectLater(items: AsyncIterable<unknown>): Promise<unknown[]> {
   const list: unknown[] = [];
   for await (const item of items) checkEventCount(list.push(item), 'the function');
   return list;
+}
+
+/** The function gives the body. It finds `response` in the metadata, and may change that. */
+export function reply(answer: Call, response: ValueRecord): Transform {
+  const call: Call = (event, context) => {
+    context.meta.response = toPlain(response);
+    return answer(event, context);
+  };
+  return { ...calling(answer, (body) => [body]), call };
 }
 
 export function validate(schema: Schema): Transform {

@@ -42,9 +42,9 @@ export const spec: ConnectorSpec<Config> = {
       .strictObject({
         host: zod.string().min(1).describe("The server's name or address."),
         port: zod.int().min(1).max(65_535).default(5432).describe("The server's port."),
-        user: zod.string().min(1).describe('The role to log in as.'),
+        user: zod.string().min(1).default('postgres').describe('The role to log in as.'),
         password: zod.string().optional().describe('Its password.'),
-        dbname: zod.string().min(1).describe('The database.'),
+        dbname: zod.string().min(1).default('postgres').describe('The database.'),
         table: zod.string().min(1).describe('The table, which may be written `schema.table`.'),
         ignore_duplicates: zod
           .boolean()

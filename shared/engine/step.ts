@@ -60,13 +60,13 @@ export interface PipelineStep extends ActiveStep {
 }
 
 /** A function of an app in TypeScript. Its node comes with the step, so that no other bundle has that code. */
-export interface FunctionStep extends ActiveStep {
+export interface FunctionStep extends ActiveStep, Pick<ConnectorStep, 'config' | 'secrets' | 'keepsOrder'> {
   readonly kind: 'function';
   readonly createNode: (step: FunctionStep, context: EngineContext) => Node;
   /** `FILE:LINE:COLUMN` of its declaration. */
   readonly at: string;
   readonly concurrency: number;
-  readonly timeoutMs: number;
+  readonly timeoutMs: number | undefined;
 }
 
 export interface BufferStep extends StepBase {

@@ -64,9 +64,7 @@ async function inEngine(files, source, sink) {
   const inMemory = (_config, { format }) => ({
     write: (events) => encodeAndSend(events, format, unframed, async (body) => output.push(Buffer.from(body))),
   });
-  const steps = linked.map(({ step }) =>
-    step.name === sink ? { ...step, open: inMemory } : step,
-  );
+  const steps = linked.map(({ step }) => (step.name === sink ? { ...step, open: inMemory } : step));
   const fail = (leftovers) => Promise.reject(new Error(`not delivered: ${leftovers.dead[0]?.reason ?? 'a retry'}`));
   const host = { platform: 'local', writeLog: () => {}, settle: fail };
   const engine = new Engine(steps, host, () => false);

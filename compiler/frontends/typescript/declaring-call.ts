@@ -20,7 +20,7 @@ export class DeclaringCall {
     readonly name: string,
     readonly place: Place,
     /** The absolute path of the app's file. */
-    private readonly appPath: string,
+    readonly appPath: string,
     readonly diagnostics: Diagnostics,
   ) {
     this.method = step.method;

@@ -1,7 +1,6 @@
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { build, type Message } from 'esbuild';
 import type { Description } from '../../../shared/app/describe.js';
@@ -13,12 +12,6 @@ import { sharedPath } from '../../link.js';
 import { BUNDLING, placeOf } from '../../user-modules.js';
 
 export type Evaluation = Description | { readonly thrown: string; readonly stack: string };
-
-const THREAD_SOURCE = `
-const { parentPort, workerData } = require('node:worker_threads');
-process.setSourceMapsEnabled(true);
-import(workerData).then(({ describe }) => parentPort.postMessage(describe()));
-`;
 
 /**
  * Runs an app's file to learn its steps. It has a thread of its own, which is then ended
@@ -32,13 +25,14 @@ export async function evaluateApp(
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'groundwire-app-')));
   const outfile = join(dir, 'app.mjs');
   const contents = `
+    import { parentPort } from 'node:worker_threads';
     import * as file from ${JSON.stringify(resolve(file.path))};
     import { describeApp } from ${JSON.stringify(sharedPath('app/describe'))};
-    export const describe = () => describeApp(file.default);`;
+    parentPort.postMessage(describeApp(file.default));`;
   try {
     const stdin = { contents, resolveDir: '.' };
     await build({ ...BUNDLING, stdin, outfile, sourcemap: 'inline', sourcesContent: false });
-    return await runInThread(pathToFileURL(outfile).href, env);
+    return await runInThread(outfile, env);
   } catch (thrown) {
     const errors = (thrown as { errors?: Message[] }).errors;
     if (errors === undefined) throw thrown;
@@ -49,16 +43,9 @@ export async function evaluateApp(
   }
 }
 
-async function runInThread(url: string, env: NodeJS.ProcessEnv): Promise<Evaluation> {
+async function runInThread(bundle: string, env: NodeJS.ProcessEnv): Promise<Evaluation> {
   // What the file prints is left out, as it would mix with a command's own output.
-  const thread = new Worker(THREAD_SOURCE, {
-    eval: true,
-    workerData: url,
-    env,
-    execArgv: [],
-    stdout: true,
-    stderr: true,
-  });
+  const thread = new Worker(bundle, { env, execArgv: ['--enable-source-maps'], stdout: true, stderr: true });
   let timer: NodeJS.Timeout | undefined;
   try {
     return await new Promise<Evaluation>((resolve) => {

@@ -5,6 +5,7 @@ import type { Place, SourceFile } from '../../diagnostics/source.js';
 import type { Topology, TopologyNode } from '../../topology/topology.js';
 import { DeclaringCall } from './declaring-call.js';
 import { type Evaluation, evaluateApp } from './evaluate.js';
+import { linkAnswers } from './link-answers.js';
 import { Places, placeInCall } from './places.js';
 import { STEP_READERS } from './steps.js';
 
@@ -37,7 +38,9 @@ export async function compileTypeScript(file: SourceFile, options: TypeScriptOpt
       topology.links.push({ from: { node, port, place }, to: { node: name, port: 'in', place } });
     }
   }
-  return topology;
+  // Links go by name, so with a name that is used twice they would only raise further errors.
+  if (new Set(topology.nodes.map(({ name }) => name)).size < topology.nodes.length) return { ...topology, links: [] };
+  return { ...topology, links: [...topology.links, ...linkAnswers(topology)] };
 }
 
 function stepsOf(evaluation: Evaluation, file: SourceFile, places: Places): readonly DescribedStep[] {

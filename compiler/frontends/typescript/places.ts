@@ -8,7 +8,7 @@ import { sharedPath } from '../../link.js';
 const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):(\d+)\)?$/gm;
 const OWN_FOLDER = dirname(sharedPath('event')) + sep;
 /** Comments, strings, words, and any other single character. */
-const TOKEN = /\/\/.*|\/\*[\s\S]*?\*\/|(['"`])(?:\\[\s\S]|(?!\1)[^\\])*\1|[\w$]+|\S/g;
+const TOKEN = /\/\/.*|\/\*[\s\S]*?\*\/|(['"`])(?:\\[\s\S]|(?!\1)[^\\])*\1|[\w$]+|=>|\S/g;
 
 /** Leads the stacks of an app's run back to the user's files. */
 export class Places {
@@ -67,6 +67,15 @@ function partsOf(tokens: readonly Token[]): Token[][] {
   return parts;
 }
 
+/** Where the arguments of a call begin, after any type arguments. */
+function argumentsAt(tokens: readonly Token[]): number {
+  let depth = 0;
+  return tokens.findIndex(({ text }) => {
+    depth += Number(text === '<') - Number(text === '>');
+    return depth === 0 && text === '(';
+  });
+}
+
 /** If the tokens are just the name of a constant in the same file, gives those of its value. */
 function followName(tokens: readonly Token[]): readonly Token[] {
   const [name] = tokens;
@@ -82,7 +91,7 @@ function followName(tokens: readonly Token[]): readonly Token[] {
  */
 export function placeInCall(call: Place, path: Path): Place {
   const all = tokensFrom(call);
-  let tokens: readonly Token[] = all.slice(all.findIndex(({ text }) => text === '('));
+  let tokens: readonly Token[] = all.slice(argumentsAt(all));
   let place = call;
   for (const key of path) {
     const opening = tokens[0]?.text;

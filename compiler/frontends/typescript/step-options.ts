@@ -15,8 +15,19 @@ export const FUNCTION_OPTIONS = z.strictObject({
   retry: RETRY_SETTING.optional(),
   grants,
   concurrency: z.int().min(1).max(1000).default(1),
-  timeout: durationUpTo('13m').default(10_000),
+  timeout: durationUpTo('13m').optional(),
 });
+
+export const POLL_OPTIONS = FUNCTION_OPTIONS.omit({ concurrency: true }).extend({
+  interval: durationUpTo('31d').default(60_000),
+});
+
+export const REPLY_OPTIONS = FUNCTION_OPTIONS.extend({
+  status: z.int().min(200).max(599).optional(),
+  headers: z.record(z.string(), z.union([z.string(), z.array(z.string())])).optional(),
+});
+
+export const SECRETS = z.record(z.string(), z.string().min(1));
 
 /** The step's fault handler, if its `retry` is a function. */
 export function handlerOf(call: DeclaringCall, options: number): Code | undefined {

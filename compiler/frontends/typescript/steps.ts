@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { Code } from '../../code.js';
 import { readSource } from '../../diagnostics/read-source.js';
 import type { TopologyNode } from '../../topology/topology.js';
 import { compileLoneFile } from '../tremor/index.js';
 import { pathBeside } from '../wire/load.js';
 import { connectorNode } from './connectors.js';
 import type { DeclaringCall } from './declaring-call.js';
-import { FUNCTION_OPTIONS, handlerOf } from './step-options.js';
+import { functionNode, ownSinkNode, pollNode, replyNode } from './own-code.js';
+import { handlerOf } from './step-options.js';
 
 /** Makes a step's node. It gives nothing, or throws a `DiagnosticError`, if the call is wrong. */
 type StepReader = (
@@ -17,7 +17,9 @@ type StepReader = (
 /** A reader for each method that adds a step. Its type is in `shared/api/stream.ts`, and `shared/app/declare.ts` records it. */
 export const STEP_READERS: Readonly<Record<string, StepReader>> = {
   from: (call) => connectorNode(call, 'source'),
-  to: (call) => connectorNode(call, 'sink'),
+  poll: pollNode,
+  to: (call) => (call.is([0], 'function') ? ownSinkNode(call) : connectorNode(call, 'sink')),
+  reply: replyNode,
   map: functionNode,
   filter: functionNode,
   flatMap: functionNode,
@@ -25,19 +27,6 @@ export const STEP_READERS: Readonly<Record<string, StepReader>> = {
   pipeline: pipelineNode,
   buffer: bufferNode,
 };
-
-function functionNode(call: DeclaringCall): TopologyNode | undefined {
-  const { method } = call;
-  const wanted = method === 'validate' ? 'schema' : 'function';
-  const hint = wanted === 'schema' ? 'use one that follows Standard Schema, as those of Zod and Valibot do' : undefined;
-  if (!call.is([0], wanted)) call.refuse([0], `\`${method}\` needs a ${wanted} here`, hint);
-  const handler = handlerOf(call, 1);
-  const options = call.parse(FUNCTION_OPTIONS, 1, call.options(1, handler ? ['retry'] : []));
-  if (options === undefined) return undefined;
-  const { timeout: timeoutMs, ...others } = options;
-  const code = call.adapted([0], 'app/function-node', 'nodeOf', Code.exported('app/transforms', method));
-  return { ...call.node, ...others, kind: 'function', method, code, handler, timeoutMs };
-}
 
 async function pipelineNode(call: DeclaringCall, searchPath: readonly string[]): Promise<TopologyNode | undefined> {
   const path = call.text([0], 'the path of a file');

@@ -122,7 +122,7 @@ export interface Connector {
   /** A write waits while events keep coming, for at most a second, so that there are fewer and larger ones. */
   readonly gathers?: boolean;
   /** How long one `write` may take. The default is 10 s. */
-  readonly writeTimeoutMs?: number;
+  readonly writeTimeoutMs?: number | undefined;
   /** Stops taking input. Writes, such as a server's replies, go on until `close`. */
   stop?(): Promise<void>;
   close?(): Promise<void>;

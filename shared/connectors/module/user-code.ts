@@ -34,11 +34,11 @@ export function watchInlineCalls(note: () => void): void {
 }
 
 /** Like `runAs`, for code that runs in the middle of the engine's own work, and so cannot be stopped. */
-export function runInline<T>(owner: string, work: () => T): T {
+export function runInline<A, B, T>(owner: string, work: (a: A, b: B) => T, a: A, b: B): T {
   noteInlineCall?.();
   isInline = true;
   try {
-    return owners.run(owner, work);
+    return owners.run(owner, work, a, b);
   } finally {
     isInline = false;
   }
