@@ -12,6 +12,7 @@ export function markModules(steps: readonly PlannedStep[]): PlannedStep[] {
   const looping = graph.onCycles();
   return steps.map((one) => {
     const { step, connector } = one;
+    if (step.kind === 'function') return { ...one, step: { ...step, keepsOrder: ordered.has(step.name) } };
     if (step.kind !== 'connector' || connector?.spec) return one;
     const [keepsOrder, isOnLoop] = [ordered, looping].map((names) => names.has(step.name) || undefined);
     return { ...one, step: { ...step, keepsOrder, isOnLoop } };

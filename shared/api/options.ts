@@ -1115,12 +1115,12 @@ export interface SinkOptions<Event = unknown> {
     host: string;
     /** The server's port. Default `5432`. */
     port?: number | Variable;
-    /** The role to log in as. */
-    user: string;
+    /** The role to log in as. Default `"postgres"`. */
+    user?: string;
     /** Its password. */
     password?: string;
-    /** The database. */
-    dbname: string;
+    /** The database. Default `"postgres"`. */
+    dbname?: string;
     /** The table, which may be written `schema.table`. */
     table: string;
     /** Counts a row whose unique key is taken as delivered, so that a redelivery is harmless. So is then a row that a trigger skips. Default `false`. */

@@ -94,7 +94,10 @@ test.each([
 
 test('a mistake in an imported file is reported there, and what the file starts does not outlive the check', async () => {
   const app = project({
-    'app.wire.ts': appOf("print(wire.from('in', 'stdin'));", "import { print } from './lib.js'; setInterval(() => {}, 9);"),
+    'app.wire.ts': appOf(
+      "print(wire.from('in', 'stdin'));",
+      "import { print } from './lib.js'; setInterval(() => {}, 9);",
+    ),
     'lib.ts': "export const print = (events) =>\n  events.to('out', 'stdot');",
   });
   const { status, stderr } = await app.run(['check', 'app.wire.ts']);

@@ -17,5 +17,7 @@ test.each([
 ])('(e) => %s gets a copy', (body) => expect(onlyReads(functionOf(`(e) => ${body}`))).toBe(false));
 
 test('so does a function whose text is hidden, or that has a default', () => {
-  expect([functionOf('(e) => e').bind(null), Object.freeze, functionOf('(e, a = f(e)) => 1')].some(onlyReads)).toBe(false);
+  expect([functionOf('(e) => e').bind(null), Object.freeze, functionOf('(e, a = f(e)) => 1')].some(onlyReads)).toBe(
+    false,
+  );
 });

@@ -80,7 +80,10 @@ test('a failure names the line that threw, and leaves by `err` or is a dead lett
       if (n === 4) console.log(new Error('here').stack);
       return n;
     }).to('own', (n) => { if (n === 5) explode(); }, { retry: { attempts: 1 } })${toFile('good')};`,
-    { top: `${PERMANENT} import { explode } from './lib.js';`, files: { 'lib.ts': '\nexport const explode = () => null.x;' } },
+    {
+      top: `${PERMANENT} import { explode } from './lib.js';`,
+      files: { 'lib.ts': '\nexport const explode = () => null.x;' },
+    },
   );
   const { stdout } = await run(app);
   expect(stdout).toMatch(/here\n.*app\.wire\.ts:9:32/);
