@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import { isTypeScriptApp } from '../compiler/app-files.js';
 import { Code } from '../compiler/code.js';
 import { link, type Module } from '../compiler/link.js';
@@ -35,7 +36,8 @@ export async function linkSteps({ steps }: Plan): Promise<LinkedStep[]> {
 
 async function importUserModules(paths: readonly string[]): Promise<{ modules: Module[]; version: string }> {
   if (paths.length === 0) return { modules: [], version: '' };
-  (await import('./watchdog/watchdog.js')).startWatchdog();
+  // The watchdog can stop only the main thread. A test ends its app's thread itself.
+  if (isMainThread) (await import('./watchdog/watchdog.js')).startWatchdog();
   const { build } = await import('esbuild');
   const dir = mkdtempSync(join(tmpdir(), BUNDLE_FOLDER));
   const outfile = join(dir, 'modules.mjs');

@@ -11,7 +11,11 @@ export function canonical(value: Value | undefined): string {
  * Describes how two lists of events differ, or returns undefined if they do not. Key order is ignored, and `1` differs
  * from `1.0`.
  */
-export function describeDifference(expected: readonly Value[], actual: readonly Value[]): string | undefined {
+export function describeDifference(
+  expected: readonly Value[],
+  actual: readonly Value[],
+  noun = 'event',
+): string | undefined {
   const wanted = expected.map(canonical);
   const got = actual.map(canonical);
   const shorter = Math.min(wanted.length, got.length);
@@ -21,13 +25,13 @@ export function describeDifference(expected: readonly Value[], actual: readonly 
   if (wanted.length === got.length) {
     const changed = [...wanted.keys()].filter((index) => wanted[index] !== got[index]);
     const describe = (index: number): string =>
-      `event ${index + 1}${firstMismatch(expected[index], actual[index], '')}\n- ${wanted[index]}\n+ ${got[index]}`;
+      `${noun} ${index + 1}${firstMismatch(expected[index], actual[index], '')}\n- ${wanted[index]}\n+ ${got[index]}`;
     return abridge(changed, describe).join('\n');
   }
   let tail = 0;
   while (start + tail < shorter && wanted.at(-1 - tail) === got.at(-1 - tail)) tail++;
   return [
-    `expected ${wanted.length} event(s), got ${got.length}; from event ${start + 1}:`,
+    `expected ${wanted.length} ${noun}(s), got ${got.length}; from ${noun} ${start + 1}:`,
     ...abridge(wanted.slice(start, wanted.length - tail), (line) => `- ${line}`),
     ...abridge(got.slice(start, got.length - tail), (line) => `+ ${line}`),
   ].join('\n');

@@ -112,7 +112,7 @@ function failureOf(response: IncomingResponse): Failure | undefined {
 
 export function open(config: Config, context: ConnectorContext): Connector {
   if (!URL.canParse(config.url)) throw new Error('`endpoint` is not a URL');
-  const transport = createTransport();
+  const transport = createTransport({ rehearsal: context.rehearsal });
   const headers = {
     'content-type': 'application/json',
     ...(config.compress_logs && { 'content-encoding': 'gzip' }),

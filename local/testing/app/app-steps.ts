@@ -3,6 +3,17 @@ import type { Diagnostics } from '../../../compiler/diagnostics/diagnostics.js';
 import { suggest } from '../../../compiler/diagnostics/suggest.js';
 import { type Plan, type PlannedStep, targetsOf } from '../../../compiler/plan/plan.js';
 import type { AppCase } from './case-file.js';
+import { requestFields, whyNoRequests } from './sink-requests.js';
+
+/** What a test does with a step that it names. */
+export type Action =
+  'send' | 'send_raw' | 'request' | 'mock' | 'fail' | 'recover' | 'reply' | 'expect' | 'requests' | 'dead_letters';
+
+interface Problem {
+  readonly code: string;
+  readonly message: string;
+  readonly hint: string | undefined;
+}
 
 export const isModule = ({ connector }: PlannedStep): boolean => connector !== undefined && !connector.spec;
 
@@ -33,39 +44,80 @@ export class AppSteps {
 
   /** Reports each step name in the case that the app does not have, or that does not suit the action that names it. */
   check({ steps, mock, placeOf }: AppCase, diagnostics: Diagnostics): void {
-    const find = (noun: string, among: readonly PlannedStep[], name: string, path: Path): PlannedStep[] => {
-      const found = stepsNamed(among, name);
-      const labels = among.map(({ step }) => step.label);
-      if (found.length === 0) {
-        diagnostics.error('unknown-step', placeOf(path), `the app has no ${noun} \`${name}\``, suggest(name, labels));
-      }
-      return found;
+    const checkName = (action: Action, name: string, path: Path): boolean => {
+      const problem = this.problemWith(action, name);
+      if (problem) diagnostics.error(problem.code, placeOf(path), problem.message, problem.hint);
+      return problem === undefined;
     };
-    const findInput = (noun: string, among: readonly PlannedStep[], name: string, path: Path): void => {
-      const found = find(noun, among, name, path).map(({ step }) => `\`${step.name}\``);
-      if (found.length < 2) return;
-      const hint = `write ${found.join(' or ')}`;
-      diagnostics.error('ambiguous-step', placeOf(path), `\`${name}\` names ${found.length} steps`, hint);
-    };
-
-    const connectors = this.sinks.filter((one) => !isOutlet(one));
-    const decoders = this.inputs.filter(({ connector }) => connector?.format);
-    const answering = connectors.filter(({ connector }) => connector?.roles.replies);
-    for (const [at, name] of mock.entries()) find('module', connectors.filter(isModule), name, ['mock', at]);
+    for (const [at, name] of mock.entries()) checkName('mock', name, ['mock', at]);
     for (const [at, step] of steps.entries()) {
-      const keys = (action: 'send' | 'send_raw' | 'fail' | 'reply' | 'expect'): [string, Path][] =>
-        Object.keys(step[action] ?? {}).map((name) => [name, ['steps', at, action, name]]);
-      for (const key of keys('send')) findInput('source or buffer', this.inputs, ...key);
-      for (const key of keys('send_raw')) findInput('source with a codec named', decoders, ...key);
-      for (const key of keys('fail')) find('sink', connectors, ...key);
-      for (const key of keys('reply')) find('sink that answers named', answering, ...key);
-      for (const key of keys('expect')) find('sink', this.sinks, ...key);
+      for (const action of ['send', 'send_raw', 'fail', 'reply', 'expect'] as const) {
+        for (const name of Object.keys(step[action] ?? {})) checkName(action, name, ['steps', at, action, name]);
+      }
+      for (const [name, requests] of Object.entries(step.requests ?? {})) {
+        const path = ['steps', at, 'requests', name];
+        if (!checkName('requests', name, path)) continue;
+        const fields = stepsNamed(this.sinks, name).flatMap(requestFields);
+        for (const [index, request] of requests.entries()) {
+          for (const field of Object.keys(request).filter((key) => !fields.includes(key))) {
+            const message = `a request of \`${name}\` has no \`${field}\``;
+            diagnostics.error('bad-step', placeOf([...path, index, field]), message, `it has ${fields.join(', ')}`);
+          }
+        }
+      }
       for (const [index, name] of step.recover?.entries() ?? []) {
-        find('sink', connectors, name, ['steps', at, 'recover', index]);
+        checkName('recover', name, ['steps', at, 'recover', index]);
       }
       for (const [index, { step: name }] of step.dead_letters?.entries() ?? []) {
-        if (name !== undefined) find('step', this.plan.steps, name, ['steps', at, 'dead_letters', index, 'step']);
+        if (name !== undefined) checkName('dead_letters', name, ['steps', at, 'dead_letters', index, 'step']);
       }
+    }
+  }
+
+  /** Throws unless the action can use the step of this name. */
+  require(action: Action, name: string): void {
+    const problem = this.problemWith(action, name);
+    if (problem) throw new Error([problem.message, problem.hint].filter(Boolean).join('; '));
+  }
+
+  private problemWith(action: Action, name: string): Problem | undefined {
+    const [noun, among] = this.candidates(action);
+    const found = stepsNamed(among, name);
+    if (found.length === 0) {
+      const labels = among.map(({ step }) => step.label);
+      return { code: 'unknown-step', message: `the app has no ${noun} \`${name}\``, hint: suggest(name, labels) };
+    }
+    if (found.length > 1 && ['send', 'send_raw', 'request'].includes(action)) {
+      const hint = `write ${found.map(({ step }) => `\`${step.name}\``).join(' or ')}`;
+      return { code: 'ambiguous-step', message: `\`${name}\` names ${found.length} steps`, hint };
+    }
+    const why = action === 'requests' ? found.map(whyNoRequests).find(Boolean) : undefined;
+    if (why === undefined) return undefined;
+    const message = `the requests of \`${name}\` cannot be shown: ${why}`;
+    return { code: 'bad-step', message, hint: 'check the events that it takes' };
+  }
+
+  private candidates(action: Action): [noun: string, among: readonly PlannedStep[]] {
+    const connectors = this.sinks.filter((one) => !isOutlet(one));
+    switch (action) {
+      case 'send':
+        return ['source or buffer', this.inputs];
+      case 'send_raw':
+        return ['source with a codec named', this.inputs.filter(({ connector }) => connector?.format)];
+      case 'request':
+        return ['HTTP server', this.inputs.filter(({ connector }) => connector?.aws.source?.kind === 'http')];
+      case 'mock':
+        return ['module', connectors.filter(isModule)];
+      case 'fail':
+      case 'recover':
+        return ['sink', connectors];
+      case 'reply':
+        return ['sink that answers named', connectors.filter(({ connector }) => connector?.roles.replies)];
+      case 'expect':
+      case 'requests':
+        return ['sink', this.sinks];
+      case 'dead_letters':
+        return ['step', this.plan.steps];
     }
   }
 }

@@ -21,7 +21,9 @@ const duration = z.string().transform((text, context) => {
   }
 });
 
-const FAULT = z.strictObject({
+export const DEFAULT_START = '2026-01-01T00:00:00Z';
+
+export const FAULT = z.strictObject({
   times: z.int().positive().optional(),
   reason: z.string().default('the test made it fail'),
   permanent: z.boolean().default(false),
@@ -35,6 +37,17 @@ const DEAD_LETTER = z.strictObject({
   event: value.optional(),
 });
 
+const REQUEST = z.strictObject({
+  method: z.string().toUpperCase().optional(),
+  url: z.string().optional(),
+  headers: byName(z.string().nullable())
+    .transform((all) => Object.fromEntries(Object.entries(all).map(([name, text]) => [name.toLowerCase(), text])))
+    .optional(),
+  body: value.optional(),
+  action: z.string().optional(),
+  input: byName(value).optional(),
+});
+
 const STEP = z.strictObject({
   send: byName(z.array(value)).optional(),
   send_raw: byName(z.union([z.string(), z.instanceof(Uint8Array)])).optional(),
@@ -45,6 +58,7 @@ const STEP = z.strictObject({
   reply: byName(value).optional(),
   wait: duration.optional(),
   expect: byName(z.union([z.array(value), z.int().nonnegative()])).optional(),
+  requests: byName(z.array(REQUEST)).optional(),
   dead_letters: z.array(DEAD_LETTER).optional(),
   meta: z.record(z.string(), value).optional(),
   partial: z.boolean().optional(),
@@ -54,9 +68,7 @@ const STEP = z.strictObject({
 const CASE = z.strictObject({
   name: z.string().optional(),
   app: names.default(['.']),
-  start: z.iso
-    .datetime({ offset: true, error: 'write a time such as 2026-01-01T09:00:00Z' })
-    .default('2026-01-01T00:00:00Z'),
+  start: z.iso.datetime({ offset: true, error: 'write a time such as 2026-01-01T09:00:00Z' }).default(DEFAULT_START),
   env: byName(z.string()).default({}),
   values: byName(z.string()).default({}),
   mock: names.default([]),
@@ -66,12 +78,13 @@ const CASE = z.strictObject({
 /** The keys of a step that modify an action, each with the actions that it may modify. */
 const MODIFIERS: Readonly<Record<string, readonly string[]>> = {
   meta: ['send', 'send_raw'],
-  partial: ['expect'],
-  any_order: ['expect'],
+  partial: ['expect', 'requests'],
+  any_order: ['expect', 'requests'],
 };
 
 export type Fault = z.output<typeof FAULT>;
 export type ExpectedDeadLetter = z.output<typeof DEAD_LETTER>;
+export type ExpectedRequest = z.output<typeof REQUEST>;
 export type CaseStep = z.output<typeof STEP> & { readonly meta?: ValueRecord | undefined };
 
 export interface AppCase extends z.output<typeof CASE> {
@@ -94,8 +107,8 @@ function readCase({ value, placeOf }: YamlDocument, diagnostics: Diagnostics): A
   for (const [at, step] of parsed.steps.entries()) {
     checkStep(step, (...keys) => placeOf(['steps', at, ...keys]), diagnostics);
   }
-  if (!parsed.steps.some((step) => Object.keys(step.expect ?? {}).length > 0 || step.dead_letters)) {
-    const hint = 'add a step with `expect` or `dead_letters`';
+  if (!parsed.steps.some((step) => Object.keys({ ...step.expect, ...step.requests }).length > 0 || step.dead_letters)) {
+    const hint = 'add a step with `expect`, `requests` or `dead_letters`';
     diagnostics.error('empty-case', placeOf(['steps']), 'this case expects nothing', hint);
   }
   return { ...parsed, placeOf };

@@ -1,10 +1,10 @@
 import { counted } from '../../../compiler/diagnostics/wording.js';
 import type { PlannedStep } from '../../../compiler/plan/plan.js';
 import type { DeadDelivery } from '../../../shared/engine/delivery.js';
-import { getKey, isRecord, type Value } from '../../../shared/values/value.js';
+import { getKey, isRecord, mapRecord, type Value, type ValueRecord } from '../../../shared/values/value.js';
 import { abridge, canonical, describeDifference } from '../difference.js';
 import { stepsNamed } from './app-steps.js';
-import type { CaseStep, ExpectedDeadLetter } from './case-file.js';
+import type { CaseStep, ExpectedDeadLetter, ExpectedRequest } from './case-file.js';
 
 /** Describes how a sink's events differ from those expected. Returns undefined when they match. */
 export function compareEvents(
@@ -17,13 +17,46 @@ export function compareEvents(
       ? undefined
       : `expected ${counted(expected, 'event')}, got ${delivered.length}`;
   }
-  const view = (wanted: Value | undefined, got: Value): Value => (partial ? narrowed(got, wanted) : got);
+  return compareLists(
+    expected,
+    delivered,
+    (wanted, got) => (partial ? narrowed(got, wanted) : got),
+    any_order,
+    'event',
+  );
+}
+
+/** The same for its requests. Only what is written is compared, but a body is compared whole unless `partial`. */
+export function compareRequests(
+  expected: readonly ExpectedRequest[],
+  made: readonly ValueRecord[],
+  { partial, any_order }: CaseStep,
+): string | undefined {
+  const view = (wanted: Value | undefined, got: Value): Value => {
+    if (!isRecord(wanted) || !isRecord(got)) return got;
+    // A header that is expected as `null` must be missing.
+    const missing = isRecord(wanted.headers) ? mapRecord(wanted.headers, () => null) : {};
+    const headers = { ...missing, ...(isRecord(got.headers) && got.headers) };
+    const shown = narrowed({ ...got, headers }, wanted) as ValueRecord;
+    return 'body' in shown && !partial ? { ...shown, body: got.body ?? null } : shown;
+  };
+  return compareLists(expected as Value[], made, view, any_order, 'request');
+}
+
+function compareLists(
+  expected: readonly Value[],
+  delivered: readonly Value[],
+  view: (wanted: Value | undefined, got: Value) => Value,
+  isUnordered: boolean | undefined,
+  noun: string,
+): string | undefined {
   const { missing, extra } = pairOff(expected, delivered, (wanted, got) => isSame(wanted, view(wanted, got)));
   const isSameSet = missing.length + extra.length === 0;
-  if (any_order) return isSameSet ? undefined : listUnpaired(missing.map(canonical), extra.map(canonical));
+  if (isUnordered) return isSameSet ? undefined : listUnpaired(missing.map(canonical), extra.map(canonical));
   const difference = describeDifference(
     expected,
     delivered.map((got, at) => view(expected[at], got)),
+    noun,
   );
   if (difference === undefined || !isSameSet) return difference;
   return `${difference}\nonly the order differs, as it may after a retry: \`any_order: true\` allows that`;
@@ -40,13 +73,15 @@ export function compareDeadLetters(
     deadLetter.reason.includes(reason) &&
     (attempts === undefined || attempts === deadLetter.delivery.attempts) &&
     (event === undefined || isSame(event, narrowed(deadLetter.delivery.event.value, event)));
-  const describe = ({ delivery, reason }: DeadDelivery): string => {
-    const step = steps.find((one) => one.step.name === delivery.step)?.step.label ?? delivery.step;
-    return canonical({ step, reason, attempts: delivery.attempts, event: delivery.event.value });
-  };
+  const describe = (deadLetter: DeadDelivery): string => canonical(describeDeadLetter(deadLetter, steps));
   const { missing, extra } = pairOff(expected, deadLetters, fits);
   if (missing.length + extra.length === 0) return undefined;
   return listUnpaired((missing as Value[]).map(canonical), extra.map(describe));
+}
+
+export function describeDeadLetter({ delivery, reason }: DeadDelivery, steps: readonly PlannedStep[]): ValueRecord {
+  const step = steps.find((one) => one.step.name === delivery.step)?.step.label ?? delivery.step;
+  return { step, reason, attempts: delivery.attempts, event: delivery.event.value };
 }
 
 function isSame(a: Value, b: Value): boolean {

@@ -1,8 +1,9 @@
 import type { Path } from '../../../compiler/components/parse-options.js';
 import { describePlace } from '../../../compiler/diagnostics/source.js';
 import { counted, printable } from '../../../compiler/diagnostics/wording.js';
+import { messageOf } from '../../../shared/failure.js';
 import type { AppCase, CaseStep } from './case-file.js';
-import { compareDeadLetters, compareEvents } from './expectations.js';
+import { compareDeadLetters, compareEvents, compareRequests } from './expectations.js';
 import type { Simulation } from './simulation.js';
 
 const LOG_LINES_SHOWN = 8;
@@ -23,7 +24,7 @@ export async function runSteps({ steps, placeOf }: AppCase, app: Simulation): Pr
   };
   for (const [at, step] of steps.entries()) {
     await performActions(step, app);
-    const failure = report(['steps', at], checkExpectations(step, app));
+    const failure = report(['steps', at], await checkExpectations(step, app));
     if (failure !== undefined) return failure;
   }
   const difference = compareDeadLetters([], app.buffers.dead, app.appSteps.plan.steps);
@@ -43,7 +44,16 @@ async function performActions(step: CaseStep, app: Simulation): Promise<void> {
   if (step.wait !== undefined) await app.wait(step.wait);
 }
 
-function checkExpectations(step: CaseStep, app: Simulation): Mismatch[] {
+async function checkExpectations(step: CaseStep, app: Simulation): Promise<Mismatch[]> {
+  if (step.requests) {
+    const mismatches: Mismatch[] = [];
+    for (const [sink, expected] of Object.entries(step.requests)) {
+      const difference = await app.requestsOf(sink).then((made) => compareRequests(expected, made, step), messageOf);
+      const subject = `\`${sink}\` would make other requests (- expected, + got)`;
+      mismatches.push({ path: ['requests', sink], subject, difference });
+    }
+    return mismatches;
+  }
   if (step.dead_letters) {
     const difference = compareDeadLetters(step.dead_letters, app.buffers.dead.splice(0), app.appSteps.plan.steps);
     return [{ path: ['dead_letters'], subject: 'the dead letters differ (- expected, + got)', difference }];

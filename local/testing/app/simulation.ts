@@ -1,11 +1,19 @@
 import { instanceOf, type PlannedStep } from '../../../compiler/plan/plan.js';
-import type { OpenConnector, Schedule } from '../../../shared/connectors/kit/connector.js';
+import type {
+  Connector,
+  ConnectorContext,
+  HttpRequest,
+  HttpResponse,
+  OpenConnector,
+  Schedule,
+} from '../../../shared/connectors/kit/connector.js';
 import { ceilToMs } from '../../../shared/connectors/local/time-units.js';
 import { firstDelivery } from '../../../shared/engine/delivery.js';
 import { Engine } from '../../../shared/engine/engine.js';
 import type { Host } from '../../../shared/engine/host.js';
 import { PipelineNode } from '../../../shared/engine/pipeline-node.js';
-import type { Step } from '../../../shared/engine/step.js';
+import { resolveReferences } from '../../../shared/engine/references.js';
+import type { ConnectorStep, Step } from '../../../shared/engine/step.js';
 import { dueTicks, eventsOfTick } from '../../../shared/engine/ticks.js';
 import { createEvent, nowNs } from '../../../shared/event.js';
 import { messageOf } from '../../../shared/failure.js';
@@ -19,10 +27,17 @@ import { isolate } from './isolation.js';
 import { MemoryBuffers } from './memory-buffers.js';
 import { PendingWork } from './pending-work.js';
 import { SinkDouble } from './sink-double.js';
+import { rehearse } from './sink-requests.js';
 import { VirtualClock } from './virtual-clock.js';
 
 /** How much virtual time modules get to load, to set up and to be destroyed. */
 const LIFECYCLE_MS = 60_000;
+/** Longer than a server can be told to wait for an answer. */
+const LONGEST_REQUEST_MS = 2 * 3_600_000;
+
+export interface SimulationOptions extends Pick<AppCase, 'start' | 'values'> {
+  readonly mock: readonly string[];
+}
 
 /** An app on the real engine, with doubles for its sinks, queues in memory and a virtual clock. */
 export class Simulation {
@@ -33,11 +48,14 @@ export class Simulation {
   private readonly pendingWork = new PendingWork();
   private readonly doubles = new Map<string, SinkDouble>();
   private readonly real: readonly PlannedStep[];
+  /** The built-in connectors that doubles have replaced, and the contexts of those that the engine has opened. */
+  private readonly replaced = new Map<string, ConnectorStep>();
+  private readonly contexts = new Map<string, ConnectorContext>();
   private tickedAtMs = -Infinity;
 
   constructor(
     readonly appSteps: AppSteps,
-    private readonly appCase: AppCase,
+    private readonly appCase: SimulationOptions,
   ) {
     const { plan } = appSteps;
     const mocked = appCase.mock.flatMap((name) => stepsNamed(appSteps.sinks, name)).map(instanceOf);
@@ -47,7 +65,7 @@ export class Simulation {
     this.engine = new Engine([], this.createHost(), () => false);
     this.buffers = new MemoryBuffers({
       ...{ plan, engine: this.engine, clock: this.clock, pendingWork: this.pendingWork },
-      onLeave: ({ step, event }) => this.doubleOf(step).note(event),
+      onLeave: (delivery) => this.doubleOf(delivery.step).note(delivery.event, delivery),
     });
   }
 
@@ -61,11 +79,14 @@ export class Simulation {
       (reason) => this.pendingWork.abort(new Error(reason)),
     );
     try {
-      await this.complete(this.start(), 'start');
+      await this.complete(this.start(), "the app's modules did not start");
       try {
         return await drive();
       } finally {
-        await this.complete(Promise.all(this.real.map(({ step }) => this.engine.connector(step.name).close())), 'end');
+        await this.complete(
+          Promise.all(this.real.map(({ step }) => this.engine.connector(step.name).close())),
+          "the app's modules did not end",
+        );
       }
     } finally {
       stopSupervising();
@@ -97,6 +118,46 @@ export class Simulation {
     return this.wait(0);
   }
 
+  /** Gives a request to the real HTTP server, without a socket. */
+  async serve(source: string, request: HttpRequest): Promise<HttpResponse> {
+    const [planned] = stepsNamed(this.appSteps.inputs, source) as [PlannedStep];
+    const double = this.doubleOf(instanceOf(planned));
+    const serving = async (): Promise<HttpResponse | undefined> => {
+      double.server ??= await this.openReplaced(planned, {}, (kind, name) => this.referenced(kind, name));
+      return double.server.serve?.(request);
+    };
+    const response = await this.complete(serving(), 'the server did not answer', LONGEST_REQUEST_MS);
+    await this.wait(0);
+    return response as HttpResponse;
+  }
+
+  /** What a sink would have sent for the events that it has taken since the last call. */
+  async requestsOf(sink: string): Promise<ValueRecord[]> {
+    const requests: ValueRecord[][] = [];
+    // A secret that the test does not give stays as it is written.
+    const lookUp: Host['fetchReference'] = (kind, name) =>
+      this.referenced(kind, name).catch(() => `\${${kind}:${name}}`);
+    for (const planned of stepsNamed(this.appSteps.sinks, sink)) {
+      const events = this.doubleOf(instanceOf(planned)).unrehearsed.splice(0);
+      if (events.length === 0) continue;
+      const rehearsing = rehearse((rehearsal) => this.openReplaced(planned, { rehearsal }, lookUp), events);
+      requests.push(await this.complete(rehearsing, `\`${sink}\` did not make its requests`));
+    }
+    return requests.flat();
+  }
+
+  /** Keeps the app from being taken for idle until this work of a user's code has ended. */
+  waitFor<T>(work: Promise<T>): Promise<T> {
+    this.pendingWork.add(work.catch(() => {}));
+    return work;
+  }
+
+  /** Makes a rejection fail the test, whatever a user's code does about it. */
+  failWith<T>(work: Promise<T>): Promise<T> {
+    this.pendingWork.add(work);
+    return work;
+  }
+
   async wait(durationMs: number): Promise<void> {
     const endMs = this.clock.nowMs + Math.round(durationMs);
     do await this.pendingWork.standstill();
@@ -125,13 +186,14 @@ export class Simulation {
   }
 
   /** Advances the virtual clock only as far as the work needs to finish. */
-  private async complete(work: Promise<unknown>, verb: string): Promise<void> {
-    const endMs = this.clock.nowMs + LIFECYCLE_MS;
+  private async complete<T>(work: Promise<T>, complaint: string, limitMs = LIFECYCLE_MS): Promise<T> {
+    const endMs = this.clock.nowMs + limitMs;
     let isDone = false;
     this.pendingWork.add(work.finally(() => (isDone = true)));
     do await this.pendingWork.standstill();
     while (!isDone && this.advance(endMs));
-    if (!isDone) throw new Error(`the app's modules did not ${verb} within ${LIFECYCLE_MS / 1000} s`);
+    if (!isDone) throw new Error(`${complaint} within ${limitMs / 1000} s`);
+    return work;
   }
 
   private async start(): Promise<void> {
@@ -150,9 +212,33 @@ export class Simulation {
   private withDouble(step: Step, planned: PlannedStep): Step {
     if (step.kind !== 'connector' || isTimer(planned)) return step;
     const double = this.doubleOf(step.instance);
-    if (!this.real.includes(planned)) return { ...step, config: {}, open: () => double.connector() };
+    if (!this.real.includes(planned)) {
+      this.replaced.set(step.name, step);
+      const openDouble: OpenConnector<never> = (_, context) => {
+        this.contexts.set(step.instance, context);
+        return double.connector();
+      };
+      return { ...step, config: {}, open: openDouble };
+    }
     const open: OpenConnector<never> = async (config, context) => double.connector(await step.open?.(config, context));
     return { ...step, open };
+  }
+
+  private async openReplaced(
+    { step: { name } }: PlannedStep,
+    more: Partial<ConnectorContext>,
+    lookUp: Host['fetchReference'],
+  ): Promise<Connector> {
+    const { config, open, instance } = this.replaced.get(name) as ConnectorStep;
+    await this.engine.connector(name).get();
+    const context = { ...(this.contexts.get(instance) as ConnectorContext), ...more };
+    return (open as OpenConnector<unknown>)((await resolveReferences(config, lookUp)).config, context);
+  }
+
+  private async referenced(kind: string, name: string): Promise<string> {
+    const value = this.appCase.values[`${kind}:${name}`];
+    if (value === undefined) throw new Error(`the case has no \`${kind}:${name}\` under \`values\``);
+    return value;
   }
 
   private doubleOf(instance: string): SinkDouble {
@@ -173,7 +259,7 @@ export class Simulation {
   }
 
   private createHost(): Host {
-    const { values, start } = this.appCase;
+    const { start } = this.appCase;
     return {
       platform: 'local',
       writeLog: ({ level, logger, message }) => {
@@ -183,11 +269,7 @@ export class Simulation {
       settle: async (leftovers) => this.buffers.store(leftovers),
       exit: () => this.pendingWork.abort(new Error('a case cannot end its app')),
       putObject: () => Promise.reject(new Error('there is no bucket in a test')),
-      fetchReference: async (kind, name) => {
-        const value = values[`${kind}:${name}`];
-        if (value === undefined) throw new Error(`the case has no \`${kind}:${name}\` under \`values\``);
-        return value;
-      },
+      fetchReference: (kind, name) => this.referenced(kind, name),
     };
   }
 }

@@ -1,13 +1,19 @@
 import type { Attempt, Connector, Outcome, WriteTime } from '../../../shared/connectors/kit/connector.js';
+import type { Identity } from '../../../shared/engine/delivery.js';
 import { createEvent, type Event, unbatch, withMembers } from '../../../shared/event.js';
 import { Failure } from '../../../shared/failure.js';
 import type { Value } from '../../../shared/values/value.js';
 import type { Fault } from './case-file.js';
+import type { TakenEvent } from './sink-requests.js';
 
 /** Wraps or replaces a sink. It fails when the case says so, and records the events that the sink accepted. */
 export class SinkDouble {
   /** The events accepted since the case last checked this sink. */
   readonly delivered: Value[] = [];
+  /** The same, whole and with their metadata, since it last checked this sink's requests. */
+  readonly unrehearsed: TakenEvent[] = [];
+  /** A real server that has been given a request, and so must get the answers. */
+  server: Connector | undefined;
   reply: Value | undefined;
   private fault: Fault | undefined;
   private failuresLeft = 0;
@@ -17,7 +23,8 @@ export class SinkDouble {
     this.failuresLeft = fault?.times ?? Infinity;
   }
 
-  note(event: Event): void {
+  note(event: Event, identity: Identity): void {
+    this.unrehearsed.push({ event, identity });
     for (const { value } of unbatch(event)) this.delivered.push(value);
   }
 
@@ -28,7 +35,7 @@ export class SinkDouble {
       ...(real && { maxBatch: 1, concurrency: real.concurrency ?? 1, close: async () => real.close?.() }),
       process: async (event, attempt, time) => {
         const outcome = await this.attempt(event, attempt, time, real);
-        this.noteIfTaken(event, outcome);
+        this.noteIfTaken(event, attempt, outcome);
         return outcome;
       },
     };
@@ -58,11 +65,11 @@ export class SinkDouble {
     return Promise.resolve({ reply: { events: [createEvent(this.reply)], rejects: [] } });
   }
 
-  private noteIfTaken(event: Event, outcome: Outcome): void {
+  private noteIfTaken(event: Event, identity: Identity, outcome: Outcome): void {
     if (outcome && 'untried' in outcome) {
-      this.noteIfTaken(withMembers(event, unbatch(event).slice(0, -outcome.untried.length)), outcome.rest);
+      this.noteIfTaken(withMembers(event, unbatch(event).slice(0, -outcome.untried.length)), identity, outcome.rest);
     } else if (!(outcome && ('failure' in outcome || 'unfinished' in outcome))) {
-      this.note(event);
+      this.note(event, identity);
     }
   }
 
@@ -70,6 +77,8 @@ export class SinkDouble {
     const staged = this.staged();
     if (staged) return time.limit(() => staged);
     if (real?.process) return real.process(event, attempt, time);
-    return time.limit(async (signal) => (await real?.write?.([event], signal, undefined, undefined, [attempt]))?.[0]);
+    return time.limit(
+      async (signal) => (await (real ?? this.server)?.write?.([event], signal, undefined, undefined, [attempt]))?.[0],
+    );
   }
 }

@@ -89,6 +89,8 @@ export function keepClient<Service extends { readonly client: { destroy(): void 
         region: regionOf(resource, config),
         endpoint: config.endpoint,
       });
+      const { rehearsal } = context;
+      if (rehearsal) Object.assign(service.client, { send: (command: object) => rehearsal.aws(command, resource) });
       closed.addEventListener('abort', () => service.client.destroy());
       return service;
     },

@@ -68,7 +68,12 @@ function nodeOf(address: string, position: number, config: ClusterConfig): Clust
 export function connectCluster(config: ClusterConfig, context: ConnectorContext): Cluster {
   const nodes = config.nodes.map((address, position) => nodeOf(address, position, config));
   const { timeoutMs } = config;
-  const transport = createTransport({ tls: loadTls(config.tls), timeoutMs, maxResponseBytes: MAX_DECOMPRESSED_BYTES });
+  const transport = createTransport({
+    tls: loadTls(config.tls),
+    timeoutMs,
+    maxResponseBytes: MAX_DECOMPRESSED_BYTES,
+    rehearsal: context.rehearsal,
+  });
   const fixedHeaders = { 'content-type': 'application/x-ndjson', ...headerLists(config.headers) };
   let turn = 0;
 

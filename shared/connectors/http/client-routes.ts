@@ -47,7 +47,11 @@ export function createRoutes(config: ClientConfig, context: ConnectorContext): R
   });
   const tls = loadTls(config.tls);
   // With `out` linked, a redirect is for the pipeline to see.
-  const options = { timeoutMs: config.timeoutMs, followRedirects: !context.isLinked('out') };
+  const options = {
+    timeoutMs: config.timeoutMs,
+    followRedirects: !context.isLinked('out'),
+    rehearsal: context.rehearsal,
+  };
   const toHomes = createTransport({ ...options, tls });
   const toOthers = createTransport({ ...options, tls: trustOnly(tls) });
   let turn = 0;

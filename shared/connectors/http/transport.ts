@@ -3,6 +3,7 @@ import { Failure, permanent } from '../../failure.js';
 import { MAX_EVENT_BYTES } from '../../limits.js';
 import type { Chunk } from '../../values/bytes.js';
 import { mapRecord } from '../../values/value.js';
+import type { Rehearsal } from '../kit/rehearsal.js';
 import type { TlsOptions } from '../net/tls.js';
 import { type Connections, openConnections } from './connections.js';
 import { type Headers, headerLists } from './headers.js';
@@ -35,6 +36,8 @@ export interface TransportOptions {
   readonly maxResponseBytes?: number;
   /** Default true. Only redirects within the origin are ever followed, with the same method and body. */
   readonly followRedirects?: boolean;
+  /** Gets each request, which is then not sent. */
+  readonly rehearsal?: Rehearsal | undefined;
 }
 
 export interface Transport {
@@ -88,6 +91,11 @@ export function createTransport(options: TransportOptions = {}): Transport {
   }
 
   async function exchange(url: URL, request: OutgoingRequest, signal?: AbortSignal): Promise<IncomingResponse> {
+    const headers = { 'user-agent': USER_AGENT, ...singleValues(request.headers) };
+    if (options.rehearsal) {
+      options.rehearsal.http({ method: request.method, url, headers, body: request.body });
+      return { status: 204, headers: {}, body: Buffer.alloc(0), truncated: false };
+    }
     const proxy = proxyFor(url);
     for (let isFirst = true; ; isFirst = false) {
       const used = currentPool();
@@ -95,7 +103,7 @@ export function createTransport(options: TransportOptions = {}): Transport {
       try {
         const response = await (await used.connections).request(url, proxy, {
           method: request.method,
-          headers: { 'user-agent': USER_AGENT, ...singleValues(request.headers) },
+          headers,
           // undici takes any iterable, which its types leave out.
           body: (Array.isArray(request.body) ? request.body.values() : request.body) as Chunk | undefined,
           signal,

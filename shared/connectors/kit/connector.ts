@@ -28,6 +28,8 @@ export interface Made {
   readonly rest?: Outcome;
 }
 
+import type { Rehearsal } from './rehearsal.js';
+
 export interface Failed {
   readonly failure: Failure;
   /** The undelivered part of a batch. Only that part is retried or dead-lettered. */
@@ -156,6 +158,8 @@ export interface ConnectorContext {
   /** The keys of the extra codecs that `format` can use, such as one for each media type. */
   readonly codecKeys: readonly string[];
   readonly reconnect: ReconnectPolicy | undefined;
+  /** Only in a test that asks what a sink would send. */
+  readonly rehearsal?: Rehearsal | undefined;
   /** Whether anything is linked to this port: `in`, `out` or `err`. */
   isLinked(port: string): boolean;
   /**
