@@ -65,7 +65,7 @@ export class Simulation {
     this.engine = new Engine([], this.createHost(), () => false);
     this.buffers = new MemoryBuffers({
       ...{ plan, engine: this.engine, clock: this.clock, pendingWork: this.pendingWork },
-      onLeave: (delivery) => this.doubleOf(delivery.step).note(delivery.event, delivery),
+      onLeave: ({ step, event }) => this.doubleOf(step).note(event),
     });
   }
 

@@ -1,5 +1,4 @@
 import type { Attempt, Connector, Outcome, WriteTime } from '../../../shared/connectors/kit/connector.js';
-import type { Identity } from '../../../shared/engine/delivery.js';
 import { createEvent, type Event, unbatch, withMembers } from '../../../shared/event.js';
 import { Failure } from '../../../shared/failure.js';
 import type { Value } from '../../../shared/values/value.js';
@@ -23,8 +22,8 @@ export class SinkDouble {
     this.failuresLeft = fault?.times ?? Infinity;
   }
 
-  note(event: Event, identity: Identity): void {
-    this.unrehearsed.push({ event, identity });
+  note(event: Event, attempt?: Attempt): void {
+    this.unrehearsed.push({ event, attempt });
     for (const { value } of unbatch(event)) this.delivered.push(value);
   }
 
@@ -50,7 +49,7 @@ export class SinkDouble {
         ...((await real.write?.(events.filter(isReal), signal, port, repeated, attempts?.filter(isReal))) ?? []),
       ];
       const outcomes = await Promise.all(staged.map((outcome) => outcome ?? own.shift()));
-      for (const [at, event] of events.entries()) this.noteIfTaken(event, outcomes[at]);
+      for (const [at, event] of events.entries()) this.noteIfTaken(event, attempts?.[at], outcomes[at]);
       return outcomes;
     };
   }
@@ -65,11 +64,11 @@ export class SinkDouble {
     return Promise.resolve({ reply: { events: [createEvent(this.reply)], rejects: [] } });
   }
 
-  private noteIfTaken(event: Event, identity: Identity, outcome: Outcome): void {
+  private noteIfTaken(event: Event, attempt: Attempt | undefined, outcome: Outcome): void {
     if (outcome && 'untried' in outcome) {
-      this.noteIfTaken(withMembers(event, unbatch(event).slice(0, -outcome.untried.length)), identity, outcome.rest);
+      this.noteIfTaken(withMembers(event, unbatch(event).slice(0, -outcome.untried.length)), attempt, outcome.rest);
     } else if (!(outcome && ('failure' in outcome || 'unfinished' in outcome))) {
-      this.note(event, identity);
+      this.note(event, attempt);
     }
   }
 

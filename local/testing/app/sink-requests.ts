@@ -2,9 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { gunzipSync } from 'node:zlib';
 import type { PlannedStep } from '../../../compiler/plan/plan.js';
 import { fromWire, headerLists } from '../../../shared/connectors/http/headers.js';
-import type { Connector, Outcome } from '../../../shared/connectors/kit/connector.js';
+import type { Attempt, Connector, Outcome } from '../../../shared/connectors/kit/connector.js';
 import type { Rehearsal, RehearsedRequest } from '../../../shared/connectors/kit/rehearsal.js';
-import type { Identity } from '../../../shared/engine/delivery.js';
 import type { Event } from '../../../shared/event.js';
 import { messageOf, permanent } from '../../../shared/failure.js';
 import { type Chunk, joinChunks, toBuffer } from '../../../shared/values/bytes.js';
@@ -14,7 +13,7 @@ import { isRecord, mapRecord, type Value, type ValueRecord } from '../../../shar
 
 export interface TakenEvent {
   readonly event: Event;
-  readonly identity: Identity;
+  readonly attempt: Attempt | undefined;
 }
 
 const HTTP_SINKS = ['http_client', 'elastic', 'newrelic'];
@@ -61,10 +60,10 @@ export async function rehearse(
     },
   });
   try {
-    for (const [at, { event, identity }] of events.entries()) {
+    for (const [at, { event, attempt }] of events.entries()) {
       const before = requests.length;
       const reason = await sink
-        .write?.([event], new AbortController().signal, 'in', undefined, [identity])
+        .write?.([event], new AbortController().signal, 'in', undefined, attempt && [attempt])
         .then(reasonIn, messageOf);
       // Once a request is out, a failure is only about our made-up answer.
       if (requests.length === before && reason) throw new Error(`it would send nothing for event ${at + 1}: ${reason}`);
