@@ -49,13 +49,16 @@ export interface TopologyOptions extends CompileOptions {
 export async function planTopology(topology: Topology, options: TopologyOptions): Promise<Plan | undefined> {
   const { purpose, diagnostics, files, registry, settings } = options;
   const { name = options.name, stage, sources, auth, retry, max_hops: maxHops } = settings.values;
+  const settingsOf = (label: string): (typeof sources)[string] | undefined =>
+    Object.hasOwn(sources, label) ? sources[label] : undefined;
   const steps = await planSteps(topology, {
     registry,
     diagnostics,
     stage,
     retry,
     maxHops,
-    authFor: ({ label }) => (Object.hasOwn(sources, label) ? sources[label]?.auth : auth) as Value | undefined,
+    authFor: ({ label }) => (settingsOf(label)?.auth ?? auth) as Value | undefined,
+    deliveryFor: ({ label }) => settingsOf(label)?.delivery,
     onUnset: (node, variable, isSecret) => {
       // A deployment gets its secrets from `secrets push`.
       if (purpose === 'synth' && isSecret) return;
@@ -81,6 +84,11 @@ export async function planTopology(topology: Topology, options: TopologyOptions)
   for (const source of Object.keys(sources).filter((one) => !labels.includes(one))) {
     const place = settings.placeOf(['sources', source]);
     if (place) diagnostics.error('unknown-source', place, `there is no source \`${source}\``, suggest(source, labels));
+  }
+  for (const { step, connector } of steps.filter(({ isSource }) => isSource)) {
+    const place = settingsOf(step.label)?.delivery && settings.placeOf(['sources', step.label, 'delivery']);
+    const message = `\`delivery\` has no effect: \`${step.label}\` is not an HTTP server`;
+    if (place && connector?.aws.source?.kind !== 'http') diagnostics.warning('option-has-no-effect', place, message);
   }
   return diagnostics.hasErrors ? undefined : { name: stage ? `${name}-${stage}` : name, files, steps, settings };
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isRecord, type Value } from '../shared/values/value.js';
 import { fillEnvironment } from './components/environment.js';
 import { type Path, parseOptions } from './components/parse-options.js';
-import { RETRY_SETTING } from './components/retry-setting.js';
+import { durationUpTo, RETRY_SETTING } from './components/retry-setting.js';
 import type { Diagnostics } from './diagnostics/diagnostics.js';
 import type { Place, SourceFile } from './diagnostics/source.js';
 
@@ -55,6 +55,8 @@ const auth = z
   .union([z.enum(['iam', 'none']), z.record(z.string(), z.unknown())])
   .describe('The `auth` option of HTTP and WebSocket sources that do not have their own. Default `iam`.');
 
+const delivery = z.enum(['queued', 'direct']).describe('The `delivery` option of an HTTP source that has none.');
+
 /** The schema of the optional groundwire.yaml, which holds the settings that the pipeline formats cannot express. */
 export const SETTINGS = z.strictObject({
   name: stackNamePart.optional().describe("The app's name, and so its stack's. Default: its folder or file."),
@@ -64,6 +66,9 @@ export const SETTINGS = z.strictObject({
     .record(z.string(), z.strictObject({ ...sizing, grants: grants.describe("Rights besides the app's `grants`.") }))
     .default({})
     .describe('The same four settings, and `grants`, for one function, under the name that `graph --aws` shows.'),
+  latency: durationUpTo('15m')
+    .optional()
+    .describe('How long an event may [wait for others](../cost.md#latency) on AWS, such as `20s`. Default: not at all.'),
   grants: grants.describe('[Rights for your own code](../deploying.md#rights), which every function of the app gets.'),
   kms_keys: z
     .array(z.string().regex(/^arn:[^:]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/, "write a key's ARN: IAM takes no alias or id"))
@@ -84,7 +89,10 @@ export const SETTINGS = z.strictObject({
       'An event that has been through more queues and replies than this is dead-lettered, as being in a loop. Default 1000.',
     ),
   auth: auth.optional(),
-  sources: z.record(z.string(), z.strictObject({ auth })).default({}).describe('`auth` for one source, by its id.'),
+  sources: z
+    .record(z.string(), z.strictObject({ auth: auth.optional(), delivery: delivery.optional() }))
+    .default({})
+    .describe('`auth` and `delivery` for one source, by its id.'),
   listeners: z.literal('fargate').optional().describe('Runs TCP and UDP servers on Fargate, which is always on.'),
   listener_cidrs: z
     .array(z.cidrv4())
@@ -110,6 +118,10 @@ export const SETTINGS = z.strictObject({
     .literal([1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653])
     .default(30)
     .describe('How long logs are kept.'),
+  invocation_logs: z
+    .boolean()
+    .default(false)
+    .describe("Keeps Lambda's own START, END and REPORT lines for every invocation, and its plain text format."),
   secrets_ttl: z
     .int()
     .min(1)

@@ -11,6 +11,7 @@ export class Telemetry {
   private readonly reported = new Map<string, StepStats>();
   private readonly measured = new Map<string, ValueRecord>();
   private storeFailures = 0;
+  private writtenAtMs = -Infinity;
 
   constructor(
     private readonly program: FunctionProgram,
@@ -23,9 +24,11 @@ export class Telemetry {
 
   async flush(): Promise<void> {
     const nodes = [...this.engine.nodes.values()];
-    const lines =
-      nodes.map(({ step, stats }) => this.embeddedMetrics(step.name, stats)).join('') + this.storeFailureMetric();
-    writeOwnLines(process.stdout, lines);
+    if (!this.mayHold()) {
+      const lines = nodes.map(({ step, stats }) => this.embeddedMetrics(step.name, stats));
+      writeOwnLines(process.stdout, lines.join('') + this.storeFailureMetric());
+      this.writtenAtMs = Date.now();
+    }
 
     const { metricsSteps } = this.program;
     if (metricsSteps.length === 0) return;
@@ -33,6 +36,16 @@ export class Telemetry {
     const events = toMetricEvents(own.flatMap(measure).flatMap((one) => this.increase(one)));
     if (events.length > 0)
       await Promise.all(metricsSteps.map((step) => this.engine.emit(step, { events, rejects: [] })));
+  }
+
+  /** What an alarm may be set on is never held. */
+  private mayHold(): boolean {
+    const { metricsHoldMs } = this.program;
+    if (!metricsHoldMs || Date.now() - this.writtenAtMs >= metricsHoldMs || this.storeFailures > 0) return false;
+    return [...this.engine.nodes.values()].every(({ step, stats }) => {
+      const { retried, deadLettered } = this.reported.get(step.name) ?? new StepStats();
+      return stats.retried === retried && stats.deadLettered === deadLettered;
+    });
   }
 
   /** Each metric of each step is billed, so one that has nothing to say is left out. */

@@ -3,13 +3,16 @@ import { join } from 'node:path';
 import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import {
+  ApplicationLogLevel,
   Architecture,
   type CfnFunction,
   Code,
   EventSourceMapping,
   Function as LambdaFunction,
+  LoggingFormat,
   RecursiveLoop,
   Runtime,
+  SystemLogLevel,
 } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
@@ -32,6 +35,13 @@ const NETWORK_ACTIONS = [
 const AMAZON_AUTHORITIES = { NODE_EXTRA_CA_CERTS: '/var/runtime/ca-cert.pem' };
 
 const SOURCE_MAPS = { NODE_OPTIONS: '--enable-source-maps' };
+
+/** Leaves out Lambda's lines about invocations that went well. It would also filter printed events that have a `level`. */
+const QUIET_LOGS = {
+  loggingFormat: LoggingFormat.JSON,
+  systemLogLevelV2: SystemLogLevel.WARN,
+  applicationLogLevelV2: ApplicationLogLevel.TRACE,
+};
 
 /** What it takes to add one function to the stack. */
 export interface FunctionProps {
@@ -68,6 +78,7 @@ export function addFunction(props: FunctionProps): AppFunction {
   const lambda = new LambdaFunction(scope, 'Function', {
     role,
     logGroup,
+    ...(!app.deployment.settings.invocation_logs && QUIET_LOGS),
     description: `Groundwire ${app.deployment.name}: ${plan.name}`.slice(0, 256),
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,

@@ -17,7 +17,7 @@ export async function cost(files: string[], { json, rate, ...flags }: CostFlags,
   if (open && rate === undefined)
     command.error(`error: say how many events come into \`${printable(open.label)}\`, as with --rate 100/s`);
 
-  const result = estimate(paths, { rate: (open && rate) ?? 0, ...flags });
+  const result = await estimate(app.plan, paths, { rate: (open && rate) ?? 0, ...flags });
   warnOfIdleFlags(command, result);
   await printLine(json ? JSON.stringify(result) : report(result));
   return 0;

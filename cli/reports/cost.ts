@@ -16,6 +16,7 @@ export function report(estimate: Estimate): string {
   return [
     `${printable(app)}: a month at us-east-1 list prices of ${pricesAsOf}, with no free tier`,
     table(estimate),
+    ...savingsList(estimate),
     ...paragraphs.map((text) => wrapped(text, '', '')),
     ['Assumed:', ...assumptionsOf(estimate).map((text) => wrapped(text, '- ', '  '))].join('\n'),
   ].join('\n\n');
@@ -40,6 +41,15 @@ function table({ groundwire, handWritten }: Estimate): string {
   return [...aligned.map((row) => row.join('   ')), ...footnote].join('\n');
 }
 
+function savingsList({ savings }: Estimate): string[] {
+  const lines = savings.map(({ settings, usd, givesUp }) =>
+    settings.length === 1
+      ? `\`${settings[0]}\` saves ${dollars.format(usd)}. The price: ${givesUp[0]}.`
+      : `Together they save ${dollars.format(usd)}.`,
+  );
+  return lines.length === 0 ? [] : [['To pay less:', ...lines.map((text) => wrapped(text, '- ', '  '))].join('\n')];
+}
+
 function packingNote({ entrances, timers, assumptions }: Estimate): string[] {
   if (entrances.length === 0 && timers.length > 0)
     return ['Packing gains little here: ticks travel apart, to come on time.'];
@@ -47,7 +57,7 @@ function packingNote({ entrances, timers, assumptions }: Estimate): string[] {
   if (!triggers.some((trigger) => trigger?.isServer && !trigger.isContainer)) return [];
   return [
     assumptions.eventsPerRequest === 1
-      ? 'Packing gains nothing here: at one event per request, each event travels alone in both designs. ' +
+      ? 'Packing gains nothing here: at one event per request, each event comes in alone in both designs. ' +
         'If senders can put several in a request, say how many with --events-per-request.'
       : 'Packing saves only because events come in bulk. At one event per HTTP request it gains nothing.',
   ];

@@ -47,7 +47,8 @@ function outlineSource(source: PlannedStep, layout: Layout, queues: Queues): Fun
   if (settings === undefined) return undefined;
   const trigger = settings.kind;
   const worker = layout.bufferBehind(source);
-  const steps = [source, ...[...(layout.stepsInRequest.get(name) ?? [])].map((step) => layout.get(step))];
+  const inRequest = new Set([...(layout.stepsInRequest.get(name) ?? []), ...(layout.directSteps.get(name) ?? [])]);
+  const steps = [source, ...[...inRequest].map((step) => layout.get(step))];
   const inbox = triggerOf(source)?.inbox;
   const fifo = triggerOf(source)?.isOrdered?.(settings) ?? false;
   const reads = inbox

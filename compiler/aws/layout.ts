@@ -1,5 +1,7 @@
+import { mapRecord } from '../../shared/values/value.js';
 import { instanceOf, type PlannedStep, targetsOf } from '../plan/plan.js';
 import { Graph } from '../topology/graph.js';
+import { directSteps, directTargets, directTimeOf } from './direct.js';
 import { triggerOf } from './triggers/index.js';
 
 /** A plan's steps with the extra buffers that AWS needs, and which function runs each step. */
@@ -7,6 +9,8 @@ export class Layout {
   readonly steps = new Map<string, PlannedStep>();
   /** For each source, the steps between it and its answer, which run within the request. */
   readonly stepsInRequest = new Map<string, ReadonlySet<string>>();
+  /** For each source that delivers directly, the further steps that run within the request. */
+  readonly directSteps = new Map<string, ReadonlySet<string>>();
   /** For each buffer that this app reads, the steps up to the next buffers, stateful ones included. */
   readonly workerSteps = new Map<string, ReadonlySet<string>>();
   readonly graph: Graph;
@@ -15,6 +19,7 @@ export class Layout {
     for (const one of planned) this.steps.set(one.step.name, one);
     const written = graphOf(planned.map((one) => this.withoutEmits(one)));
     for (const source of this.sources) this.bufferSource(source, written);
+    for (const source of planned) if (source.isSource && directTimeOf(source)) this.deliverDirectly(source);
     this.graph = graphOf([...this.steps.values()]);
 
     const isBarrier = (name: string): boolean => Boolean(this.get(name).buffer) || this.get(name).isSource;
@@ -78,6 +83,14 @@ export class Layout {
     const { out, ...links } = one.step.links;
     const emitsIntoBuffer = one.connector && !one.connector.spec && out?.every(({ step }) => this.get(step).buffer);
     return emitsIntoBuffer ? { ...one, step: { ...one.step, links } } : one;
+  }
+
+  /** The buffer behind the source stays as it is, for retries and for events that were queued before the change. */
+  private deliverDirectly(source: PlannedStep): void {
+    const get = (name: string): PlannedStep => this.get(name);
+    const links = mapRecord(source.step.links, (targets) => directTargets(targets, get));
+    this.steps.set(source.step.name, { ...source, step: { ...source.step, links } });
+    this.directSteps.set(source.step.name, directSteps(Object.values(links).flat(), get));
   }
 
   /** Puts a buffer behind a source, unless all that it feeds are buffers that can take its events as they are. */

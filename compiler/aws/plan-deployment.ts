@@ -9,12 +9,14 @@ import { type Plan, type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { cutIntoFunctions, type FunctionOutline, withoutConnector } from './cut.js';
 import { DEAD_LETTERS_VARIABLE, type Deployment, type FunctionPlan, variableFor } from './deployment.js';
+import { directTimeOf } from './direct.js';
+import { metricsHoldOf } from './latency.js';
 import { Layout } from './layout.js';
 import { locateApp } from './location.js';
 import { Queues } from './queues.js';
 import { checkDeployable } from './refusals.js';
 import { secretValuesOf, withoutSecrets } from './secret-values.js';
-import { checkBatching, checkSinkTimeouts, sizingOf } from './sizing.js';
+import { checkBatching, checkLatency, checkSinkTimeouts, sizingOf } from './sizing.js';
 import { triggerNamed, triggerSourceOf } from './triggers/index.js';
 
 /** Lambda gives a function's variables 4 KB in all, and a queue's URL takes up to 140 bytes. */
@@ -40,6 +42,7 @@ export function planDeployment(plan: Plan, diagnostics: Diagnostics): PlannedDep
   for (const one of functions) {
     checkSinkTimeouts(one, layout, diagnostics);
     checkBatching(one, plan, queues, diagnostics);
+    checkLatency(one, plan, layout, diagnostics);
   }
   const read = [...layout.steps.values()].filter((one) => !one.buffer || layout.isRead(one));
   const { region, account } = locateApp(read, diagnostics);
@@ -80,13 +83,14 @@ function planFunction(
     isForeign: queues.get(name).ownership === 'theirs',
   });
   const { name, trigger, subject, reads, retryQueue, socketVariables = {} } = outline;
+  const directMs = directTimeOf(layout.steps.get(name));
   const needs = steps.flatMap(({ connector }) => connector?.aws ?? []);
   const keepsCursors = needs.some(({ cursor }) => cursor);
   return {
     plan: {
       ...{ name, trigger, reads, writes, retryQueue, socketVariables, references },
       steps: outline.steps.map(({ step }) => step.name),
-      sizing: sizingOf(outline, plan.settings.values, queues),
+      sizing: sizingOf(outline, plan.settings.values, layout, queues),
       source: name === subject ? triggerSourceOf(layout.get(subject)) : undefined,
       queueVariables: Object.fromEntries(used.map((queue) => [variableFor('QUEUE', queue), queue])),
       grants: [
@@ -106,6 +110,8 @@ function planFunction(
         whileDelayed: whileDelayed && variableFor('QUEUE', whileDelayed),
       })),
       detourQueue: trigger === 'worker' && writes.includes(retryQueue) ? variableFor('QUEUE', retryQueue) : undefined,
+      directMs,
+      metricsHoldMs: metricsHoldOf(directMs, plan.settings.values),
       metricsSteps: metricsSources.map(({ step }) => step.name),
       cursors: keepsCursors ? Code.exported('aws/table-cursors', 'tableCursors') : undefined,
       secretsTtlMs: plan.settings.values.secrets_ttl * 1000,
@@ -140,7 +146,8 @@ function routesOf(
     .filter(({ isSource }) => !isSource || outline.name !== outline.subject)
     .map(({ step }) => step.name);
   const names = [...new Set([...own, ...steps.flatMap(targetsOf), ...woken])];
-  const routes = names.map((name) => [name, queues.routeTo(name, outline.worker)] as const);
+  const method = layout.directSteps.has(outline.name) ? 'directRouteTo' : 'routeTo';
+  const routes = names.map((name) => [name, queues[method](name, outline.worker)] as const);
   return Object.fromEntries(routes.flatMap(([name, route]) => (route ? [[name, route]] : [])));
 }
 

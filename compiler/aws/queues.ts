@@ -52,6 +52,15 @@ export class Queues {
     return { queue: stateQueueOf(instanceOf(planned)), whileDelayed: this.standardInboxOf(worker) };
   }
 
+  /**
+   * The route from a request that is delivered directly. An event for a keeper goes by the worker, so that one send
+   * stores all that is left of the request, and the worker can pack many such events into one message.
+   */
+  directRouteTo(step: string, worker: string | undefined): Route | undefined {
+    const route = this.routeTo(step, worker);
+    return route?.whileDelayed ? { queue: route.whileDelayed } : route;
+  }
+
   private standardInboxOf(buffer: string): string {
     return this.inboxesOf(buffer).at(-1) as string;
   }

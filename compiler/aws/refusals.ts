@@ -1,7 +1,8 @@
 import { planOfWaits } from '../../shared/engine/retry-policy.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
-import type { PlannedStep } from '../plan/plan.js';
+import { type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
+import { directTimeOf, mustBeQueued } from './direct.js';
 import type { Layout } from './layout.js';
 import type { TriggerReport } from './triggers/definition.js';
 import { bucketFolderOf, triggerOf, triggerSourceOf } from './triggers/index.js';
@@ -76,6 +77,11 @@ function checkSource(planned: PlannedStep, layout: Layout, settings: Settings, r
     if (!between.stateful && !between.buffer) continue;
     const why = `its answer passes through \`${between.step.label}\`, which is behind a queue on AWS and so outside the request`;
     refuse(why, 'answer from a pipeline with no window, state or wal, and keep those on another branch');
+  }
+  const queued = directTimeOf(planned) && targetsOf(planned).find((name) => mustBeQueued(layout.get(name)));
+  if (queued) {
+    const why = `it delivers directly, but \`${layout.get(queued).step.label}\` is a FIFO or remote buffer, which no event may go past`;
+    refuse(why, 'leave out `delivery`');
   }
   const source = triggerSourceOf(planned);
   if (source) triggerOf(planned)?.check?.(source, settings, report);

@@ -4,6 +4,7 @@ import type { Plan, PlannedStep } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import type { FunctionOutline } from './cut.js';
 import { batchingOf, type FunctionPlan, type Sizing } from './deployment.js';
+import { batchFor, windowFor } from './latency.js';
 import type { Layout } from './layout.js';
 import type { Queues } from './queues.js';
 import { outsideQueueOf, triggerNamed } from './triggers/index.js';
@@ -34,19 +35,30 @@ function defaultTimeoutOf({ trigger, steps, reads }: FunctionOutline, queues: Qu
 }
 
 /** A FIFO queue allows no window, and in someone else's queue it could outlast the visibility timeout. */
-function gatherTimeOf({ trigger, steps, reads }: FunctionOutline, queues: Queues): number | undefined {
-  if (trigger !== 'worker' || reads.some((name) => queues.get(name).ownership === 'theirs')) return undefined;
-  return Math.max(0, ...steps.map(({ connector }) => connector?.aws.gatherS ?? 0)) || undefined;
+function canGather({ trigger, reads }: FunctionOutline, queues: Queues): boolean {
+  return trigger === 'worker' && !reads.some((name) => queues.get(name).ownership === 'theirs');
 }
 
-export function sizingOf(outline: FunctionOutline, settings: Settings, queues: Queues): Sizing {
+function gatherTimeOf(outline: FunctionOutline, queues: Queues): number {
+  if (!canGather(outline, queues)) return 0;
+  return Math.max(0, ...outline.steps.map(({ connector }) => connector?.aws.gatherS ?? 0));
+}
+
+/** A poll must come when it is due, and has nothing to gain from company. */
+function latencyWindowOf(outline: FunctionOutline, { latency }: Settings, layout: Layout, queues: Queues): number {
+  const mayWait = canGather(outline, queues) && !queues.get(outline.subject).buffer?.holdsTicks;
+  return mayWait && latency !== undefined ? windowFor(latency, layout) : 0;
+}
+
+export function sizingOf(outline: FunctionOutline, settings: Settings, layout: Layout, queues: Queues): Sizing {
   const own = ownSettingsOf(outline.name, settings);
   const gatherS = gatherTimeOf(outline, queues);
+  const windowS = latencyWindowOf(outline, settings, layout, queues);
   return {
-    gatherS,
+    gatherS: Math.max(gatherS, windowS) || undefined,
     memoryMb: own?.memory ?? settings.memory ?? DEFAULT_MEMORY_MB,
     timeoutS: own?.timeout ?? settings.timeout ?? defaultTimeoutOf(outline, queues),
-    batch: own?.batch ?? settings.batch ?? (gatherS ? GATHERED_BATCH : DEFAULT_BATCH),
+    batch: own?.batch ?? settings.batch ?? Math.max(gatherS ? GATHERED_BATCH : DEFAULT_BATCH, batchFor(windowS)),
     concurrency: own?.concurrency ?? settings.concurrency,
   };
 }
@@ -63,6 +75,16 @@ export function checkSinkTimeouts({ name, steps, sizing }: FunctionPlan, layout:
     const longer = fitS > LONGEST_TIMEOUT_S ? '' : `, or give the function \`timeout: ${fitS}\` in groundwire.yaml`;
     report.warning('capped-setting', planned.place, message, `shorten the sink's timeout${longer}`);
   }
+}
+
+/** Warns of a worker that gathers for longer than `latency` leaves it. */
+export function checkLatency(one: FunctionPlan, { settings }: Plan, layout: Layout, report: Diagnostics): void {
+  const [{ latency }, place] = [settings.values, settings.placeOf(['latency'])];
+  if (latency === undefined || place === undefined || one.trigger !== 'worker') return;
+  const [{ windowS }, allowedS] = [batchingOf(one, false), windowFor(latency, layout)];
+  if (windowS <= allowedS) return;
+  const message = `\`latency\` leaves ${one.name} ${allowedS} s to gather events, but it takes ${windowS} s`;
+  report.warning('capped-setting', place, message, "lower its sink's `gather_s` or its `batch`, or allow more");
 }
 
 /** Warns of a `batch` or a `concurrency` that a function will not have. */
@@ -88,6 +110,10 @@ export function checkBatching(one: FunctionPlan, { settings }: Plan, queues: Que
   else if (own?.batch !== undefined && size !== own.batch) warn('batch', `it always takes ${size} at a time`);
   if (trigger === 'keeper' && own?.concurrency !== undefined) {
     warn('concurrency', 'a keeper is the one writer of its state, so it runs one invocation at a time');
+  }
+  const writesDirectly = source?.kind === 'http' && source.directMs !== undefined && one.steps.length > 1;
+  if (writesDirectly && sizing.concurrency !== undefined && own?.concurrency === undefined) {
+    warn('concurrency', 'it delivers directly, so as many instances write to its sinks as there are requests at once');
   }
   if (definition?.isServer || definition?.isTimer || trigger === 'kafka') {
     for (const setting of ['batch', 'concurrency'] as const) if (own?.[setting]) warn(setting, 'it reads no queue');

@@ -40,6 +40,7 @@ export interface ConnectorCheck {
   onUnset(node: Pick<ConnectorNode, 'placeOf'>, variable: UnsetVariable, isSecret: boolean): void;
   /** The `auth` that groundwire.yaml gives an HTTP or WebSocket source. */
   authFor(node: ConnectorNode): Value | undefined;
+  deliveryFor?(node: ConnectorNode): string | undefined;
 }
 
 /** Returns nothing if the declaration has errors, and reports them. */
@@ -140,7 +141,9 @@ function builtIn(
       subject,
       placeOf: (path) => node.placeOf(['config', ...path]),
     });
-  const written = settings.config ?? {};
+  const own = settings.config ?? {};
+  const delivery = spec.name === 'http_server' ? check.deliveryFor?.(node) : undefined;
+  const written = delivery !== undefined && isRecord(own) ? { delivery, ...own } : own;
   let config = parse(written);
   if (config !== undefined && auth !== undefined && takesAuth(spec.aws(config))) {
     config = parse({ auth, ...(isRecord(written) ? written : {}) });

@@ -3,12 +3,18 @@ import { usesStateTable } from '../aws/deployment.js';
 import type { Assumptions, Design } from './assumptions.js';
 import { billOf, type Charge, MONTH_S, totalOf } from './bill.js';
 import { type Container, containerFor, lowestRateWhere } from './container.js';
-import type { EventPaths } from './event-paths.js';
+import { type EventPaths, eventPathsOf } from './event-paths.js';
+import { type Change, changesOpenTo, withoutTuning } from './savings.js';
+import { planDeployment } from '../aws/plan-deployment.js';
+import { Diagnostics } from '../diagnostics/diagnostics.js';
+import type { Plan } from '../plan/plan.js';
 import { PRICES } from './prices.js';
 import { usageOf } from './traffic.js';
 
 /** A keeper that just keeps up is busy for exactly one second in each, which the model only comes close to. */
 const FULL_SECOND = 1.02;
+/** A smaller share of the bill is within the model's error. */
+const LEAST_SAVING = 0.02;
 
 export interface DesignEstimate {
   readonly usd: number;
@@ -18,6 +24,12 @@ export interface DesignEstimate {
   readonly queues: readonly { readonly name: string; readonly messagesPerInvocation: number }[];
   /** Functions that run one invocation at a time, and would need more time than there is. */
   readonly overloaded: readonly string[];
+}
+
+export interface Saving {
+  readonly settings: readonly string[];
+  readonly usd: number;
+  readonly givesUp: readonly string[];
 }
 
 /** What `--json` prints. */
@@ -31,12 +43,15 @@ export interface Estimate {
   readonly hasState: boolean;
   readonly groundwire: DesignEstimate;
   readonly handWritten: DesignEstimate;
+  /** The largest first. The last may be all of them together. */
+  readonly savings: readonly Saving[];
   /** `cheaperAbove` is in events a second, and null where no rate makes it cheaper. */
   readonly container: Container & { readonly cheaperAbove: number | null };
 }
 
-export function estimate(paths: EventPaths, assumptions: Assumptions): Estimate {
+export async function estimate(plan: Plan, paths: EventPaths, assumptions: Assumptions): Promise<Estimate> {
   const { deployment, entrances } = paths;
+  const groundwire = estimateOf(paths, assumptions, 'groundwire');
   const isContainerCheaper = (rate: number): boolean => {
     const assumed = { ...assumptions, rate };
     return containerFor(paths, assumed).usd < estimateOf(paths, assumed, 'groundwire').usd;
@@ -48,10 +63,28 @@ export function estimate(paths: EventPaths, assumptions: Assumptions): Estimate 
     ),
     timers: entrances.flatMap(({ label, ownRate }) => (ownRate === undefined ? [] : { name: label, rate: ownRate })),
     hasState: deployment.functions.some(({ trigger }) => trigger === 'keeper'),
-    groundwire: estimateOf(paths, assumptions, 'groundwire'),
-    handWritten: estimateOf(paths, assumptions, 'hand-written'),
+    groundwire,
+    savings: await savingsOf(plan, assumptions, groundwire.usd),
+    handWritten: estimateOf((await pathsIfDeployable(withoutTuning(plan))) ?? paths, assumptions, 'hand-written'),
     container: { ...containerFor(paths, assumptions), cheaperAbove: lowestRateWhere(isContainerCheaper) ?? null },
   };
+}
+
+async function pathsIfDeployable(plan: Plan): Promise<EventPaths | undefined> {
+  const planned = planDeployment(plan, new Diagnostics());
+  return planned && eventPathsOf({ plan, deployment: planned.deployment });
+}
+
+async function savingsOf(plan: Plan, assumptions: Assumptions, billUsd: number): Promise<Saving[]> {
+  const savingBy = async (changes: readonly Change[]): Promise<Saving & { changes: readonly Change[] }> => {
+    const paths = await pathsIfDeployable(changes.reduce((changed, { apply }) => apply(changed), plan));
+    const usd = paths ? billUsd - estimateOf(paths, assumptions, 'groundwire').usd : 0;
+    return { changes, usd, settings: changes.map(({ setting }) => setting), givesUp: changes.map((one) => one.givesUp) };
+  };
+  const each = await Promise.all(changesOpenTo(plan).map((change) => savingBy([change])));
+  const worthwhile = each.filter(({ usd }) => usd > LEAST_SAVING * billUsd).sort((a, b) => b.usd - a.usd);
+  const together = worthwhile.length > 1 ? [await savingBy(worthwhile.flatMap(({ changes }) => changes))] : [];
+  return [...worthwhile, ...together].map(({ changes: _, ...saving }) => saving);
 }
 
 function estimateOf(paths: EventPaths, assumptions: Assumptions, design: Design): DesignEstimate {

@@ -1,6 +1,8 @@
 import type { TriggerSource } from '../../shared/connectors/kit/aws-needs.js';
 import { LINEAGE_SIZE } from '../../shared/engine/delivery.js';
 import type { FunctionPlan } from '../aws/deployment.js';
+import { directTimeOf } from '../aws/direct.js';
+import { metricsHoldOf } from '../aws/latency.js';
 import type { TriggerDefinition } from '../aws/triggers/definition.js';
 import { outsideQueueOf, triggerNamed } from '../aws/triggers/index.js';
 import { type Assumptions, type Design, KEEPER_SLOWNESS } from './assumptions.js';
@@ -26,6 +28,8 @@ const SETTLING_ROUNDS = 6;
 const TICK_MESSAGES_A_MINUTE = 240;
 /** Lambda's own three lines for an invocation, and a line of embedded metrics. */
 const LOG_BYTES = { invocation: 350, metrics: 300 };
+/** Requests come unevenly, so Lambda keeps more instances than are busy on average. */
+const INSTANCES_TO_BUSY_ONES = 4;
 const PRINTING_SINKS = ['stdio', 'stdout', 'stderr', 'debug', 'libemp_logger_sink'];
 
 /** The events per second at each step. */
@@ -170,17 +174,18 @@ class EntranceTraffic {
   }
 
   private run(runner: FunctionPlan, events: Events, invocations: number): void {
-    const { paths, assumed, usage } = this.round;
+    const { paths, assumed, design, usage } = this.round;
     const eventsIn = total(events);
     // Order is kept by taking events one at a time, each with its own calls.
     const batches = runner.trigger === 'ordered-worker' ? eventsIn : invocations;
-    const leaving = this.pass(runner, events, batches, invocations);
+    const leaving = this.pass(runner, events, batches, this.reportsOf(runner, invocations));
     if (!triggerNamed(runner.trigger)?.isContainer) {
       const batchMs = assumed.invocationMs * (runner.trigger === 'keeper' ? KEEPER_SLOWNESS : 1);
       const seconds = (batches * batchMs + eventsIn * assumed.eventMs) / 1000;
       usage.add('invocations', invocations);
       usage.add('gbSeconds', (seconds * runner.sizing.memoryMb) / 1024);
-      usage.add('logBytes', invocations * LOG_BYTES.invocation);
+      const logsEach = design === 'hand-written' || paths.deployment.settings.invocation_logs;
+      if (logsEach) usage.add('logBytes', invocations * LOG_BYTES.invocation);
       usage.addWork(runner.name, { invocations, events: eventsIn, seconds });
     }
     if (runner.trigger === 'keeper') {
@@ -189,9 +194,10 @@ class EntranceTraffic {
     }
 
     const worker = paths.queues.all.find(({ name }) => name === runner.reads[0])?.buffer?.step;
+    const isDirect = paths.layout.directSteps.has(runner.name);
     const byQueue = new Map<string, number>();
     for (const [step, rate] of leaving) {
-      const queue = paths.queues.routeTo(step, worker)?.queue;
+      const queue = paths.queues[isDirect ? 'directRouteTo' : 'routeTo'](step, worker)?.queue;
       if (queue === undefined) continue;
       const inflow = this.inflows.get(queue) ?? { events: new Map(), sends: 0 };
       this.inflows.set(queue, inflow);
@@ -201,14 +207,24 @@ class EntranceTraffic {
     for (const [queue, rate] of byQueue) (this.inflows.get(queue) as Inflow).sends += Math.min(batches, rate);
   }
 
+  /** How often a function logs its metrics. Each instance that holds them back does so on its own. */
+  private reportsOf({ name }: FunctionPlan, invocations: number): number {
+    const { paths, assumed } = this.round;
+    const holdMs = metricsHoldOf(directTimeOf(paths.layout.steps.get(name)), paths.deployment.settings);
+    if (holdMs === undefined) return invocations;
+    const instances = Math.ceil((INSTANCES_TO_BUSY_ONES * invocations * assumed.invocationMs) / 1000);
+    return Math.min(invocations, (instances * 1000) / holdMs);
+  }
+
   /** Takes events through the steps of one function, and returns those that leave it. */
-  private pass(runner: FunctionPlan, entering: Events, batches: number, invocations: number): Events {
+  private pass(runner: FunctionPlan, entering: Events, batches: number, reports: number): Events {
     const { paths, assumed, design } = this.round;
     const [leaving, seen]: [Events, Events] = [new Map(), new Map()];
     const isByHand = design === 'hand-written';
     const staysHere = (name: string): boolean => {
       const { buffer, stateful, isSource } = paths.layout.get(name);
-      if (buffer || runner.trigger === 'keeper') return false;
+      if (buffer) return paths.layout.directSteps.get(runner.name)?.has(name) ?? false;
+      if (runner.trigger === 'keeper') return false;
       return runner.steps.includes(name) || isSource || (isByHand && stateful);
     };
     for (let events = entering; events.size > 0; ) {
@@ -222,7 +238,7 @@ class EntranceTraffic {
       }
       events = next;
     }
-    for (const [name, rate] of seen) this.meterStep(name, rate, Math.min(batches, rate), Math.min(invocations, rate));
+    for (const [name, rate] of seen) this.meterStep(name, rate, Math.min(batches, rate), Math.min(reports, rate));
     return leaving;
   }
 

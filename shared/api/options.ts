@@ -483,6 +483,10 @@ export interface SourceOptions {
     max_body_size?: number | Variable | string;
     /** How long a local request waits for its answer, when `in` is linked. Default `30000`. */
     reply_timeout_ms?: number | Variable;
+    /** On AWS, `direct` [runs the stateless steps within the request](../cost.md#direct-delivery). Default `"queued"`. */
+    delivery?: "queued" | "direct" | Variable;
+    /** How long those steps may take before the rest is queued. Default 2000. */
+    direct_timeout_ms?: number | Variable;
     /** Codecs by MIME type, in place of the default table. `*\/*` stands for any other type, or none. */
     mime_mapping?: Readonly<Record<string, string | Readonly<Record<string, unknown>>>>;
     /** Codecs by MIME type, added to the table. */

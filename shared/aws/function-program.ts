@@ -29,6 +29,10 @@ export interface FunctionProgram {
   readonly deadLetters: string;
   /** For a worker that need not keep order: where events wait while the queue that they are for fails. */
   readonly detourQueue?: string | undefined;
+  /** For a source that delivers directly: how long a request's steps may take. */
+  readonly directMs?: number | undefined;
+  /** How long counts that hold no bad news may be kept back, so that a busy function logs fewer lines. */
+  readonly metricsHoldMs?: number | undefined;
   /** The `metrics` sources that the function reports to. */
   readonly metricsSteps: readonly string[];
   readonly secretsTtlMs: number;

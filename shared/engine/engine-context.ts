@@ -2,6 +2,9 @@ import { createLogger, type Logger } from '../log.js';
 import type { Host } from './host.js';
 import { Redactor } from './redactor.js';
 
+/** A timer may fire a little before the clock shows its time. */
+const TIMER_SLACK_MS = 10;
+
 /** What all steps of one engine have in common. */
 export class EngineContext {
   readonly redactor = new Redactor();
@@ -13,11 +16,17 @@ export class EngineContext {
   sinkCount = 0;
   /** A function that is awaited can stall as a sink does, and is not among those counted. */
   hasAsyncFunction = false;
+  isHurried = false;
   isWindingDown = false;
   hasStoppedWriting = false;
   tracksBatches = false;
 
   constructor(readonly host: Host) {}
+
+  /** Whether what fails now does so only for being hurried. */
+  get isOutOfHurriedTime(): boolean {
+    return this.isHurried && Date.now() >= this.deadlineMs - TIMER_SLACK_MS;
+  }
 
   loggerFor(step: string): Logger {
     return createLogger(`groundwire::step::${step}`, (record) =>

@@ -13,6 +13,7 @@ import {
   isEmpty,
   type Leftovers,
   newLineage,
+  THROUGH_PORT,
 } from './delivery.js';
 import { EngineContext } from './engine-context.js';
 import type { Host } from './host.js';
@@ -69,6 +70,11 @@ export class Engine {
   setDeadline(deadlineMs: number): void {
     this.context.deadlineMs = deadlineMs;
     this.context.budgetMs = deadlineMs - Date.now();
+  }
+
+  /** From now on, a step that the deadline cuts short has not failed: a worker will give it its whole time. */
+  hurry(): void {
+    this.context.isHurried = true;
   }
 
   /** From now on, events that have made a hop are queued and not written, so that a loop cannot keep the engine busy. */
@@ -223,7 +229,7 @@ export class Engine {
       const toEdge = ({ step, port }: { step: string; port: string }): Edge => {
         const node = this.nodes.get(step);
         const salt = hashText(`${name}/${from}>${step}/${port}`);
-        return { step, port, salt, node: node instanceof BufferNode ? undefined : node };
+        return { step, port, salt, node: node instanceof BufferNode && port !== THROUGH_PORT ? undefined : node };
       };
       edges.set(from, targets.map(toEdge));
     }

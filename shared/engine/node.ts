@@ -90,7 +90,7 @@ export abstract class Node<Kind extends Step = Step> {
   /** Retries or dead-letters an event. If `err` is linked, a permanent failure sends `errorEvent` there instead. */
   fail(item: JobItem, failure: Failure, errorEvent: () => Event | readonly Event[], ordinal = 0): void {
     const handler: FaultHandler | undefined = this.step.kind === 'buffer' ? undefined : this.step.handler;
-    if (failure instanceof StaleSecret) {
+    if (failure instanceof StaleSecret || (!failure.permanent && this.context.isOutOfHurriedTime)) {
       this.requeue(item, 0);
     } else if (handler !== undefined) {
       item.job.retain();

@@ -52,10 +52,10 @@ export function authsInUse(routing: Routing): RequestAuth[] {
   return routing.routes ? Object.keys(routing.routes).map((route) => authAt(routing, route)) : [routing.auth];
 }
 
-export function routingNeeds(routing: Routing): AwsNeeds {
+export function routingNeeds(routing: Routing & { readonly directMs?: number | undefined }): AwsNeeds {
   const kinds = new Set(authsInUse(routing).map(awsAuth));
   const auth = kinds.has('iam') ? 'iam' : kinds.has('none') ? 'none' : 'own';
-  const source = { kind: 'http', auth } as const;
+  const source = { kind: 'http', auth, directMs: routing.directMs } as const;
   if (auth !== 'iam' || kinds.size === 1) return { source };
   const route = Object.keys(routing.routes ?? {}).find((one) => authAt(routing, one) === 'iam');
   return {

@@ -7,7 +7,8 @@ export type AwsAuth = 'iam' | 'own' | 'none';
  */
 export interface TriggerSettings {
   schedule: object;
-  http: { readonly auth: AwsAuth };
+  /** With `directMs`, the steps behind the source run within the request, for at most that long. */
+  http: { readonly auth: AwsAuth; readonly directMs?: number | undefined };
   websocket: { readonly auth: AwsAuth };
   /** An SQS queue of the user's, by name, URL or ARN. */
   queue: { readonly queue: string; readonly region?: string | undefined };

@@ -1,0 +1,36 @@
+// `delivery: direct`: an HTTP source's function runs the steps behind it, and enqueues only what it cannot finish.
+import { THROUGH_PORT } from '../../shared/engine/delivery.js';
+import type { Target } from '../../shared/engine/step.js';
+import { type PlannedStep, targetsOf } from '../plan/plan.js';
+
+type Lookup = (name: string) => PlannedStep;
+
+/** How long a request's steps may take, for a source that delivers directly. */
+export function directTimeOf(source: PlannedStep | undefined): number | undefined {
+  const trigger = source?.connector?.aws.source;
+  return trigger?.kind === 'http' ? trigger.directMs : undefined;
+}
+
+/** Going past such a buffer would break its order, or keep events from its other readers. */
+export function mustBeQueued({ buffer }: PlannedStep): boolean {
+  return buffer !== undefined && (buffer.fifo || buffer.remote !== undefined);
+}
+
+/** A sink that gathers events, or makes an object of each write, is left to the worker. */
+function fitsInRequest({ buffer, stateful, isSource, connector }: PlannedStep): boolean {
+  return !buffer && !stateful && !isSource && !connector?.aws.gatherS && !connector?.aws.objects;
+}
+
+/** The source's links, with those into a buffer going through it: a wire file's source always has one. */
+export function directTargets(targets: readonly Target[], get: Lookup): Target[] {
+  const isPassed = (planned: PlannedStep): boolean => Boolean(planned.buffer) && !mustBeQueued(planned);
+  return targets.map((target) => (isPassed(get(target.step)) ? { ...target, port: THROUGH_PORT } : target));
+}
+
+/** The steps that run within the request, given the source's `directTargets`. */
+export function directSteps(targets: readonly Target[], get: Lookup): Set<string> {
+  const first = targets.filter(({ step, port }) => port === THROUGH_PORT || fitsInRequest(get(step)));
+  const steps = new Set(first.map(({ step }) => step));
+  for (const name of steps) for (const next of targetsOf(get(name))) if (fitsInRequest(get(next))) steps.add(next);
+  return steps;
+}
