@@ -68,7 +68,9 @@ export const SETTINGS = z.strictObject({
     .describe('The same four settings, and `grants`, for one function, under the name that `graph --aws` shows.'),
   latency: durationUpTo('15m')
     .optional()
-    .describe('How long an event may [wait for others](../cost.md#latency) on AWS, such as `20s`. Default: not at all.'),
+    .describe(
+      'How long an event may [wait for others](../cost.md#latency) on AWS, such as `20s`. Default: not at all.',
+    ),
   grants: grants.describe('[Rights for your own code](../deploying.md#rights), which every function of the app gets.'),
   kms_keys: z
     .array(z.string().regex(/^arn:[^:]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/, "write a key's ARN: IAM takes no alias or id"))

@@ -42,10 +42,9 @@ function table({ groundwire, handWritten }: Estimate): string {
 }
 
 function savingsList({ savings }: Estimate): string[] {
-  const lines = savings.map(({ settings, usd, givesUp }) =>
-    settings.length === 1
-      ? `\`${settings[0]}\` saves ${dollars.format(usd)}. The price: ${givesUp[0]}.`
-      : `Together they save ${dollars.format(usd)}.`,
+  const lines = savings.map(
+    ({ setting, usd, givesUp }, at) =>
+      `\`${setting}\` saves ${at > 0 ? 'a further ' : ''}${dollars.format(usd)}, but ${givesUp}.`,
   );
   return lines.length === 0 ? [] : [['To pay less:', ...lines.map((text) => wrapped(text, '- ', '  '))].join('\n')];
 }

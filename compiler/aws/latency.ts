@@ -36,6 +36,9 @@ function mostWaits(layout: Layout): number {
 }
 
 /** A function that delivers directly would log a line for each sink and request, which costs more than its queue did. */
-export function metricsHoldOf(directMs: number | undefined, { latency }: Pick<Settings, 'latency'>): number | undefined {
+export function metricsHoldOf(
+  directMs: number | undefined,
+  { latency }: Pick<Settings, 'latency'>,
+): number | undefined {
   return directMs && latency && Math.min(latency, LONGEST_METRICS_HOLD_MS);
 }

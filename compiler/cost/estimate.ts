@@ -1,14 +1,14 @@
 import type { Trigger } from '../../shared/aws/manifest.js';
 import { usesStateTable } from '../aws/deployment.js';
+import { planDeployment } from '../aws/plan-deployment.js';
+import { Diagnostics } from '../diagnostics/diagnostics.js';
+import type { Plan } from '../plan/plan.js';
 import type { Assumptions, Design } from './assumptions.js';
 import { billOf, type Charge, MONTH_S, totalOf } from './bill.js';
 import { type Container, containerFor, lowestRateWhere } from './container.js';
 import { type EventPaths, eventPathsOf } from './event-paths.js';
-import { type Change, changesOpenTo, withoutTuning } from './savings.js';
-import { planDeployment } from '../aws/plan-deployment.js';
-import { Diagnostics } from '../diagnostics/diagnostics.js';
-import type { Plan } from '../plan/plan.js';
 import { PRICES } from './prices.js';
+import { changesOpenTo, withoutTuning } from './savings.js';
 import { usageOf } from './traffic.js';
 
 /** A keeper that just keeps up is busy for exactly one second in each, which the model only comes close to. */
@@ -27,9 +27,9 @@ export interface DesignEstimate {
 }
 
 export interface Saving {
-  readonly settings: readonly string[];
+  readonly setting: string;
   readonly usd: number;
-  readonly givesUp: readonly string[];
+  readonly givesUp: string;
 }
 
 /** What `--json` prints. */
@@ -43,7 +43,7 @@ export interface Estimate {
   readonly hasState: boolean;
   readonly groundwire: DesignEstimate;
   readonly handWritten: DesignEstimate;
-  /** The largest first. The last may be all of them together. */
+  /** The largest first. Each is what it saves on top of those before it. */
   readonly savings: readonly Saving[];
   /** `cheaperAbove` is in events a second, and null where no rate makes it cheaper. */
   readonly container: Container & { readonly cheaperAbove: number | null };
@@ -75,16 +75,18 @@ async function pathsIfDeployable(plan: Plan): Promise<EventPaths | undefined> {
   return planned && eventPathsOf({ plan, deployment: planned.deployment });
 }
 
+/** One setting may pay only beside another, so each is tried on top of those before it. */
 async function savingsOf(plan: Plan, assumptions: Assumptions, billUsd: number): Promise<Saving[]> {
-  const savingBy = async (changes: readonly Change[]): Promise<Saving & { changes: readonly Change[] }> => {
-    const paths = await pathsIfDeployable(changes.reduce((changed, { apply }) => apply(changed), plan));
-    const usd = paths ? billUsd - estimateOf(paths, assumptions, 'groundwire').usd : 0;
-    return { changes, usd, settings: changes.map(({ setting }) => setting), givesUp: changes.map((one) => one.givesUp) };
-  };
-  const each = await Promise.all(changesOpenTo(plan).map((change) => savingBy([change])));
-  const worthwhile = each.filter(({ usd }) => usd > LEAST_SAVING * billUsd).sort((a, b) => b.usd - a.usd);
-  const together = worthwhile.length > 1 ? [await savingBy(worthwhile.flatMap(({ changes }) => changes))] : [];
-  return [...worthwhile, ...together].map(({ changes: _, ...saving }) => saving);
+  const tried = await Promise.all(
+    changesOpenTo(plan).map(async ({ apply, ...change }) => {
+      const changed = apply(plan);
+      const paths = await pathsIfDeployable(changed);
+      return { change, changed, usd: paths ? billUsd - estimateOf(paths, assumptions, 'groundwire').usd : 0 };
+    }),
+  );
+  const [best] = tried.sort((a, b) => b.usd - a.usd);
+  if (best === undefined || best.usd <= LEAST_SAVING * billUsd) return [];
+  return [{ ...best.change, usd: best.usd }, ...(await savingsOf(best.changed, assumptions, billUsd - best.usd))];
 }
 
 function estimateOf(paths: EventPaths, assumptions: Assumptions, design: Design): DesignEstimate {

@@ -7,7 +7,7 @@ import type { Settings } from '../settings.js';
 /** Lambda may wait this long at a quiet queue, whatever the window, so a shorter one promises nothing. */
 const SUGGESTED_LATENCY_S = 20;
 
-export interface Change {
+interface Change {
   readonly setting: string;
   readonly givesUp: string;
   apply(plan: Plan): Plan;

@@ -227,7 +227,13 @@ class EntranceTraffic {
       if (runner.trigger === 'keeper') return false;
       return runner.steps.includes(name) || isSource || (isByHand && stateful);
     };
-    for (let events = entering; events.size > 0; ) {
+    const taken: Events = new Map();
+    for (const [name, rate] of entering) {
+      // A request that is delivered directly leaves its events for a keeper with the worker.
+      const isForKeeper = paths.layout.get(name).stateful && runner.trigger !== 'keeper';
+      addTo(isForKeeper ? leaving : taken, name, rate);
+    }
+    for (let events = taken; events.size > 0; ) {
       const next: Events = new Map();
       for (const [name, rate] of events) {
         addTo(seen, name, rate);
