@@ -3,7 +3,7 @@ import { project } from '../support/cli.js';
 import { emulate, resourcesOf, synth } from '../support/emulated.js';
 import { callsOf, eventsOf, recorders } from '../support/recorder.js';
 
-const server = (more = '') => `{monitor, web, http_server, [{port, 8080}, {auth, none}${more}]}.`;
+const server = (more = '') => `{monitor, web, http_server, [{port, 8080}, {auth, none}${more}], _}.`;
 const DIRECT = ', {delivery, direct}, {direct_timeout_ms, 1500}';
 
 async function deploy(app, options = {}) {
@@ -98,7 +98,8 @@ describe('with `delivery: direct`', () => {
 it('`latency` is shared among the waits on the longest way, and sets the batch', async () => {
   const app = project({
     'groundwire.yaml': 'latency: 7s',
-    'count.trickle': 'define window w from tumbling with size = 2 end; select aggr::stats::count() from in[w] into out;',
+    'count.trickle':
+      'define window w from tumbling with size = 2 end; select aggr::stats::count() from in[w] into out;',
     'app.wire': `${server()} {sink, count, pipeline, [{file, "count.trickle"}]}. {sink, stdout, []}.
       {stack, [count, stdout]}.`,
   });

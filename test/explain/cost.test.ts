@@ -22,10 +22,20 @@ describe('groundwire cost', () => {
   });
 
   it('says that packing gains nothing at one event a request, and charges both designs the same', async () => {
-    const app = project({ 'app.troy': webhook(STATELESS) });
+    const app = project({ 'app.troy': webhook(STATELESS), 'groundwire.yaml': 'invocation_logs: true' });
     const text = await outputOf(app, ['cost', '.', '--rate', '10/s']);
     expect(text).toContain('Packing gains nothing here');
     expect(text).toMatch(/^Total +(\$[\d.]+) +\1$/m);
+  });
+
+  it('names a saving that the setting then makes, and leaves the hand-written side as it was', async () => {
+    const app = project({ 'app.troy': webhook(STATELESS) });
+    const before = await costOf(app, ['--rate', '10/s']);
+    expect(before.savings.map(({ setting }) => setting)).toEqual(['delivery: direct', 'latency: 20s']);
+    app.write('groundwire.yaml', 'latency: 20s\nsources: { web: { delivery: direct } }');
+    const after = await costOf(app, ['--rate', '10/s']);
+    expect(before.groundwire.usd - after.groundwire.usd).toBeCloseTo(before.savings[0].usd + before.savings[1].usd);
+    expect([after.savings, after.handWritten, after.groundwire.requests.sqs]).toEqual([[], before.handWritten, 0]);
   });
 
   it('prices each call, and finds the rate at which a container costs the same', async () => {
