@@ -1,7 +1,7 @@
 import type { FunctionProgram } from '../shared/aws/function-program.js';
 import { type JsonAttribute, toRecord } from '../shared/connectors/dynamodb/attributes.js';
 import { msToNs } from '../shared/connectors/local/time-units.js';
-import { createEvent } from '../shared/event.js';
+import { copyEvent, createEvent } from '../shared/event.js';
 import { integer, type Value } from '../shared/values/value.js';
 import { type Identified, type StreamHandler, streamHandler } from './read-stream.js';
 
@@ -38,7 +38,10 @@ function decode({ eventID, eventName, eventSourceARN, userIdentity, dynamodb }: 
     expired: userIdentity?.type === 'Service',
   };
   const origin = { scheme: 'tremor-dynamodb', host: table, path: [SequenceNumber] };
-  return [{ events: [{ ...createEvent(value, { dynamodb: about }), origin }], rejects: [] }, `${table}:${eventID}`];
+  return [
+    { events: [copyEvent(createEvent(value, { dynamodb: about }), { origin })], rejects: [] },
+    `${table}:${eventID}`,
+  ];
 }
 
 export function createHandler(program: FunctionProgram): StreamHandler<ChangeRecord> {

@@ -1,6 +1,7 @@
 // Turns each source file into its twin under dist/. Only stale files are written, each atomically.
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
+import { buildScanner } from './build-scanner.mjs';
 import { FOLDERS, filesUnder, root } from './source-files.mjs';
 
 const TEMPLATES = join(root, 'cli', 'init', 'templates') + sep;
@@ -34,6 +35,7 @@ async function refresh(source, target) {
   renameSync(draft, target);
 }
 
+await buildScanner();
 const sources = FOLDERS.flatMap((folder) => filesUnder(join(root, folder))).filter((file) => !file.endsWith('.d.ts'));
 const sourceOf = new Map(sources.map((file) => [twinOf(file), file]));
 for (const built of FOLDERS.flatMap((folder) => filesUnder(join(root, 'dist', folder)))) {

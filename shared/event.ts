@@ -1,3 +1,4 @@
+import type { JsonText } from './values/json-text.js';
 import type { Value, ValueRecord } from './values/value.js';
 
 /** Where an event came from, as `tremor::origin` shows it. */
@@ -8,9 +9,13 @@ export interface Origin {
   readonly path: readonly string[];
 }
 
+/** `value` may be a getter, which `{ ...event }` loses. This makes that a type error: use `copyEvent`. */
+declare class HasValue {
+  get value(): Value;
+}
+
 /** An event is never changed in place: a step that changes one makes a new one. */
-export interface Event {
-  readonly value: Value;
+export interface Event extends HasValue {
   /** The event's metadata, which a Tremor script reads as `$`. */
   readonly meta: ValueRecord;
   readonly ingestNs: bigint;
@@ -21,20 +26,32 @@ export interface Event {
   readonly batch?: readonly Event[] | undefined;
   /** For what is left of a batch that a user's module has begun on: the id by which it knows each member. */
   readonly memberIds?: readonly string[] | undefined;
-  readonly asRead?: AsRead | undefined;
+  /** The value as JSON that has been checked. With it, fields can be read and written without building `value`. */
+  readonly text?: JsonText | undefined;
 }
 
-/** The JSON that a value was read from, kept only when writing the value would give the very same text. */
-export interface AsRead {
-  readonly value: Value;
-  readonly json: string;
-  /** Whether plain `JSON.parse` reads the text exactly. */
-  readonly isNative: boolean;
-}
+/** An event whose value is built only if something asks for it. */
+export class TextEvent implements Event {
+  // Private, so that a copy with another value cannot take it along.
+  readonly #text: JsonText;
 
-/** The JSON that the event was read from, unless a step has replaced its value since. */
-export function stillAsRead({ value, asRead }: Event): AsRead | undefined {
-  return asRead !== undefined && asRead.value === value ? asRead : undefined;
+  constructor(
+    text: JsonText,
+    readonly meta: ValueRecord,
+    readonly ingestNs: bigint,
+    readonly origin: Origin | undefined,
+    readonly replyTo: readonly string[] | undefined,
+  ) {
+    this.#text = text;
+  }
+
+  get text(): JsonText {
+    return this.#text;
+  }
+
+  get value(): Value {
+    return this.#text.value;
+  }
 }
 
 export const NO_META: ValueRecord = /* @__PURE__ */ Object.freeze({});
@@ -49,8 +66,37 @@ export function createEvent(value: Value, meta: ValueRecord = NO_META, ingestNs:
 
 /** A copy of the event with another value. A batch stays a batch only if its value is unchanged. */
 export function withValue(event: Event, value: Value, meta: ValueRecord = event.meta): Event {
-  if (value === event.value) return { ...event, meta };
+  if (hasValue(event, value)) return withMeta(event, meta);
   return { value, meta, ingestNs: event.ingestNs, origin: event.origin, replyTo: event.replyTo };
+}
+
+/** Whether this is the event's very own value. It builds none. */
+export function hasValue(event: Event, value: unknown): boolean {
+  return value === (event.text ? event.text.built : event.value);
+}
+
+export function withMeta(event: Event, meta: ValueRecord): Event {
+  return copyEvent(event, { meta });
+}
+
+export function copyEvent(
+  event: Event,
+  changes?: Partial<Pick<Event, 'meta' | 'ingestNs' | 'origin' | 'replyTo'>>,
+): Event {
+  const { text } = event;
+  if (text === undefined) return { ...event, value: event.value, ...changes };
+  const {
+    meta = event.meta,
+    ingestNs = event.ingestNs,
+    origin = event.origin,
+    replyTo = event.replyTo,
+  } = changes ?? {};
+  return new TextEvent(text, meta, ingestNs, origin, replyTo);
+}
+
+/** For an event that is to be kept for long, as its text would hold all the input around it in memory. */
+export function withoutText(event: Event): Event {
+  return event.text ? { ...event, value: event.value } : event;
 }
 
 /** A copy of a batch with only these members. */

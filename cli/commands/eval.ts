@@ -62,12 +62,12 @@ async function feed(session: Session, timed: Pipeline | undefined): Promise<void
       };
       timer = setTimeout(tick, Math.min(Math.max(Number(due - nowNs()) / 1e6, 0), LONGEST_TIMER_MS));
     }
-    const text = session.takeOutput();
-    return text === '' || stdout.write(text);
+    const output = session.takeOutput();
+    return output.length === 0 || stdout.write(output);
   };
   try {
-    for await (const lines of readLines(stdin)) {
-      for (const line of lines) session.read(line);
+    for await (const arrived of readLines(stdin)) {
+      for (const lines of arrived) session.read(lines);
       if (!flush()) await once(stdout, 'drain');
     }
   } catch (thrown) {

@@ -15,6 +15,7 @@ import { checkUserModules, userImportsOf } from '../user-modules.js';
 import { markModules } from './mark-modules.js';
 import type { PlannedStep } from './plan.js';
 import { planFunctionStep } from './plan-function.js';
+import { hasJsonCodec, OPEN_SCANNER } from './scanning.js';
 
 export interface StepsCheck extends ConnectorCheck {
   readonly stage: string | undefined;
@@ -88,14 +89,20 @@ function planStep(
   if (node.kind === 'function') return planFunctionStep(node, { ...active, retry: node.retry ?? check.retry }, check);
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
-    const { code, stateful, stateShape, stateParts, config } = node.compiled;
+    const { code, stateful, stateShape, stateParts, config, reads } = node.compiled;
     const metrics = metricsOf(node, config.metrics_interval_s, 'pipeline');
     return {
       ...passive,
       stateful,
       stateShape,
       stateParts,
-      step: { kind: 'pipeline', ...active, metrics, create: code },
+      step: {
+        kind: 'pipeline',
+        ...active,
+        metrics,
+        create: code,
+        ...(reads?.length && { reads, openScanner: OPEN_SCANNER }),
+      },
     };
   }
   if (connector === undefined) return undefined;
@@ -123,6 +130,7 @@ function planStep(
     isSource: Boolean(roles.source && (links.out || links.err)),
     step: {
       ...({ kind: 'connector', ...active, metrics, open, config, format, fedPorts } as const),
+      ...(format && hasJsonCodec(format) && { openScanner: OPEN_SCANNER }),
       reconnect: settings.reconnect,
       retry: settings.retry ?? check.retry,
       secrets: secrets.map(({ value }) => value),

@@ -31,6 +31,8 @@ export interface CompiledPipeline {
   readonly stateShape?: string | undefined;
   /** The nodes of a query that have state. */
   readonly stateParts?: readonly PartIdentity[] | undefined;
+  /** The paths that it can read from an event that is still text. */
+  readonly reads?: readonly (readonly string[])[] | undefined;
   /** Missing for a query, and for a step without state. */
   readonly stepType?: StateStepType | undefined;
   readonly buffers: readonly PipelineBuffer[];

@@ -62,7 +62,7 @@ async function runCase(
   const pipeline = (await link<(instance: string) => Pipeline>(code))('test');
   const session = new Session(pipeline, file, { buffers, origin: ORIGIN, usesIndex: true, allPorts: false });
   for (const line of events.lines) session.read(Buffer.from(line));
-  const actual = session.takeOutput().split('\n').slice(0, -1).map(parseJson);
+  const actual = session.takeOutput().toString().split('\n').slice(0, -1).map(parseJson);
   const problems = [
     describeDifference(expected, actual),
     session.hasFailed ? 'an event failed, and nothing took the error' : undefined,

@@ -1,7 +1,7 @@
 import type { Secrets, StepContext } from '../api/step.js';
 import { eventIdOf } from '../engine/event-id.js';
 import type { JobItem } from '../engine/job.js';
-import { type Event, stillAsRead, withValue } from '../event.js';
+import { type Event, withMeta, withValue } from '../event.js';
 import { permanent } from '../failure.js';
 import type { Logger } from '../log.js';
 import { fromUser } from '../values/user-values.js';
@@ -62,8 +62,8 @@ export class StepCall implements StepContext {
     if (outputs === false) return NO_EVENTS;
     try {
       const meta = this.#meta ? (restoreNumbers(fromUser(this.#meta), event.meta) as ValueRecord) : event.meta;
-      if (outputs === true) return [meta === event.meta ? event : { ...event, meta }];
-      const given: Value = stillAsRead(event)?.isNative ? null : event.value;
+      if (outputs === true) return [meta === event.meta ? event : withMeta(event, meta)];
+      const given: Value = event.text?.record?.isNative ? null : event.value;
       return outputs.map((output) => withValue(event, restoreNumbers(fromPlain(output), given), meta));
     } catch (thrown) {
       throw permanent(thrown);
@@ -72,5 +72,5 @@ export class StepCall implements StepContext {
 }
 
 function hasPlainValue(event: Event): boolean {
-  return stillAsRead(event)?.isNative || isPlain(event.value);
+  return event.text?.record?.isNative || isPlain(event.value);
 }

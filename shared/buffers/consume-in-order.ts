@@ -53,7 +53,8 @@ async function advance<Message extends IncomingMessage>(
   message: Message,
 ): Promise<number | undefined> {
   const { engine, sender, inbox } = consumer;
-  const { deliveries, unreadable } = await readMessage(message, inbox.entryStep, sender.routes.blobs);
+  const scanner = engine.scannerFor(inbox.entryStep);
+  const { deliveries, unreadable } = await readMessage(message, inbox.entryStep, sender.routes.blobs, scanner);
   if (unreadable) return void (await sender.store(unreadable));
 
   const saved = new ProgressRecord(consumer, message);

@@ -65,9 +65,12 @@ async function attemptEach<Message extends IncomingMessage>(
   messages: readonly Message[],
   work: (deliveries: Delivery[], message: Message) => Promise<void>,
 ): Promise<Message[]> {
-  const { inbox, sender } = consumer;
+  const { engine, inbox, sender } = consumer;
+  const scanner = engine.scannerFor(inbox.entryStep);
   // All are fetched before any is run, so that their events reach each sink in order and in few writes.
-  const decoders = await Promise.all(messages.map((one) => fetchMessage(one, inbox.entryStep, sender.routes.blobs)));
+  const decoders = await Promise.all(
+    messages.map((one) => fetchMessage(one, inbox.entryStep, sender.routes.blobs, scanner)),
+  );
   const attempt = async (message: Message, decode: () => ReadMessage): Promise<Message[]> => {
     try {
       await start(decode, sender, (deliveries) => work(deliveries, message));

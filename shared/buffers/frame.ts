@@ -1,12 +1,12 @@
 import type { Delivery } from '../engine/delivery.js';
-import { type AsRead, type Event, NO_META, type Origin, stillAsRead } from '../event.js';
-import { splitText } from '../formats/text/split.js';
-import { type Chunk, toText } from '../values/bytes.js';
-import { JsonReader } from '../values/json-reader.js';
+import { type Event, NO_META, type Origin, TextEvent } from '../event.js';
+import type { Chunk } from '../values/bytes.js';
 import { isNativeJson } from '../values/json-stringify.js';
+import type { Scanner, StoredLine } from '../values/json-text.js';
 import { loadValue, storeValue } from '../values/stored.js';
 import type { Value, ValueRecord } from '../values/value.js';
 import { UnreadableError } from './envelope.js';
+import { linesOf } from './frame-lines.js';
 
 export const MAX_FRAME_EVENTS = 1000;
 /** Small enough that a frame fits a message even where it does not compress. */
@@ -43,13 +43,9 @@ export interface Frame {
   readonly deliveries: readonly Delivery[];
 }
 
-/** A value as its line. `isNative` means that `JSON.parse` alone reads it exactly. */
-type Line = Pick<AsRead, 'json' | 'isNative'>;
-
-function lineOf(event: Event): Line {
+function lineOf(event: Event): StoredLine {
+  if (event.text) return event.text.toLine();
   const { value } = event;
-  const asRead = stillAsRead(event);
-  if (asRead) return asRead;
   return isNativeJson(value)
     ? { json: JSON.stringify(value), isNative: true }
     : { json: storeValue(value), isNative: false };
@@ -58,7 +54,7 @@ function lineOf(event: Event): Line {
 /** Packs events, in order, into as few frames as the limits allow. */
 export function packFrames(deliveries: readonly Delivery[], mostEvents: number = MAX_FRAME_EVENTS): Frame[] {
   const frames: Frame[] = [];
-  let lines: Line[] = [];
+  let lines: StoredLine[] = [];
   let size = 0;
   let start = 0;
   const close = (): void => {
@@ -84,7 +80,7 @@ export function writeFrame(deliveries: readonly Delivery[]): string {
   );
 }
 
-function frameText(deliveries: readonly Delivery[], lines: readonly Line[]): string {
+function frameText(deliveries: readonly Delivery[], lines: readonly StoredLine[]): string {
   const texts: string[] = [];
   for (let start = 0, end = 1; start < deliveries.length; start = end++) {
     const first = deliveries[start] as Delivery;
@@ -128,27 +124,24 @@ function withoutUndefined(fields: object): ValueRecord {
   return Object.fromEntries(Object.entries(fields).filter(([, item]) => item !== undefined));
 }
 
-const reader = /* @__PURE__ */ new JsonReader();
-
 /** Events addressed to no step go to `entryStep`. */
-export function readFrame(content: Chunk, entryStep = ''): Delivery[] {
+export function readFrame(content: Chunk, entryStep = '', scanner?: Scanner): Delivery[] {
   const deliveries: Delivery[] = [];
   try {
-    const lines = content.length === 0 ? [] : splitText(content, '\n').map(toText);
-    for (let at = 0; at < lines.length; ) {
-      const header = loadValue(lines[at++] as string) as unknown as Header;
+    const lines = linesOf(content, scanner);
+    while (!lines.isDone) {
+      const header = loadValue(lines.next()) as unknown as Header;
       const { port, lineage, path, attempts, waitedMs, hops, notBeforeMs, origin, replyTo, meta = NO_META } = header;
       const step = header.step || entryStep;
       const firstNs = BigInt(header.ingestNs);
       for (let member = 0; member < header.indexes.length; member++) {
         const index = header.indexes[member] as number;
-        const json = lines[at++] as string;
-        const value = header.native ? reader.read(json, JSON.parse) : loadValue(json);
-        // The envelope escapes some characters that JSON would leave as they are.
-        const asRead = header.native && !json.includes('\\u') ? { value, json, isNative: true } : undefined;
         const laterNs = header.laterNs[member];
         const ingestNs = laterNs ? firstNs + BigInt(laterNs) : firstNs;
-        const plain: Event = { value, meta, ingestNs, origin, replyTo, asRead };
+        const text = lines.nextRecord();
+        const plain: Event = text
+          ? new TextEvent(text, meta, ingestNs, origin, replyTo)
+          : { value: (header.native ? JSON.parse : loadValue)(lines.next()), meta, ingestNs, origin, replyTo };
         const event = header.batchMeta ? withBatch(plain, header.batchMeta, header.memberIds) : plain;
         deliveries.push({ step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs });
       }
@@ -163,6 +156,7 @@ function withBatch(event: Event, metas: readonly ValueRecord[], memberIds: Event
   const values = event.value as Value[];
   return {
     ...event,
+    value: values,
     ...(memberIds && { memberIds }),
     batch: metas.map((meta, at) => ({ ...event, value: values[at] as Value, meta })),
   };

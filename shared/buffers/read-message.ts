@@ -1,7 +1,8 @@
 import { type Delivery, firstDelivery, type Leftovers, noLeftovers } from '../engine/delivery.js';
-import { createEvent, NO_META } from '../event.js';
+import { createEvent, NO_META, TextEvent } from '../event.js';
 import { messageOf } from '../failure.js';
-import { JsonReader } from '../values/json-reader.js';
+import { parseJson } from '../values/json-parse.js';
+import type { Scanner } from '../values/json-text.js';
 import { TooLarge } from '../values/size.js';
 import type { Value } from '../values/value.js';
 import { readDeadLetter, revive } from './dead-letter.js';
@@ -23,8 +24,9 @@ export async function readMessage(
   message: IncomingMessage,
   entryStep: string,
   blobs: BlobStore | undefined,
+  scanner?: Scanner,
 ): Promise<ReadMessage> {
-  return (await fetchMessage(message, entryStep, blobs))();
+  return (await fetchMessage(message, entryStep, blobs, scanner))();
 }
 
 /** Fetches and unpacks a message. Decoding is left to the returned function, so it can wait until the events are needed. */
@@ -32,10 +34,15 @@ export async function fetchMessage(
   message: IncomingMessage,
   entryStep: string,
   blobs: BlobStore | undefined,
+  scanner?: Scanner,
 ): Promise<() => ReadMessage> {
-  const alone = (port: string, value: Value): Delivery => {
-    const event = createEvent(value, NO_META, BigInt(message.sentAtMs) * 1_000_000n);
-    return firstDelivery(entryStep, port, event, message.id);
+  const sentNs = BigInt(message.sentAtMs) * 1_000_000n;
+  const alone = (port: string, value: Value): Delivery =>
+    firstDelivery(entryStep, port, createEvent(value, NO_META, sentNs), message.id);
+  const plain = (): Delivery => {
+    const text = scanner?.message(message.body);
+    if (text === undefined) return alone('in', jsonOrText(message.body));
+    return firstDelivery(entryStep, 'in', new TextEvent(text, NO_META, sentNs, undefined, undefined), message.id);
   };
   const giveUp = (thrown: unknown): ReadMessage => {
     if (!(thrown instanceof UnreadableError)) throw thrown;
@@ -44,10 +51,12 @@ export async function fetchMessage(
   };
   const decode = (opened: Opened | undefined): ReadMessage => {
     try {
-      if (opened === undefined) return { deliveries: [alone('in', jsonOrText(message.body))] };
+      if (opened === undefined) return { deliveries: [plain()] };
       return {
         deliveries:
-          opened.kind === 'letter' ? [revive(readDeadLetter(opened.content))] : readFrame(opened.content, entryStep),
+          opened.kind === 'letter'
+            ? [revive(readDeadLetter(opened.content))]
+            : readFrame(opened.content, entryStep, scanner),
       };
     } catch (thrown) {
       return giveUp(thrown);
@@ -59,11 +68,9 @@ export async function fetchMessage(
   );
 }
 
-const reader = /* @__PURE__ */ new JsonReader();
-
 function jsonOrText(body: string): Value {
   try {
-    return reader.read(body);
+    return parseJson(body);
   } catch (thrown) {
     if (thrown instanceof TooLarge) throw new UnreadableError(thrown.message);
     return body;

@@ -1,5 +1,5 @@
 import { arnOf, resourceOf } from '../aws/arn.js';
-import { createEvent, NO_META } from '../event.js';
+import { copyEvent, createEvent, NO_META } from '../event.js';
 import { isRecord } from '../values/value.js';
 import { pushedSource } from './aws/pushed-source.js';
 import { regionOf } from './aws/service.js';
@@ -51,7 +51,7 @@ export function open(config: BusConfig, context: ConnectorContext): Connector {
   if (config.mode === 'write') return openBusSink(config, context);
   const origin = { scheme: 'tremor-eventbridge', host: resourceOf('events', config.bus).name, path: [] };
   return pushedSource(context, `the bus ${origin.host}`, async (notice) => ({
-    decoded: { events: [{ ...createEvent(notice, NO_META), origin }], rejects: [] },
+    decoded: { events: [copyEvent(createEvent(notice, NO_META), { origin })], rejects: [] },
     id: isRecord(notice) && typeof notice.id === 'string' ? `${context.name}:${notice.id}` : undefined,
   }));
 }

@@ -1,4 +1,4 @@
-import type { Event } from '../event.js';
+import { type Event, withMeta } from '../event.js';
 import { messageOf } from '../failure.js';
 import type { Decoded, DecodeOptions } from '../formats/format.js';
 import { MAX_DECOMPRESSED_BYTES, MAX_EVENT_BYTES } from '../limits.js';
@@ -123,7 +123,7 @@ function labelled(decoded: Decoded, request: HttpRequest, { route, webhook }: Ad
     if (route !== undefined) meta.route = route;
     const id = webhook?.sender.deliveryId(request, event.value);
     if (webhook) meta.webhook = { sender: webhook.name, ...(typeof id === 'string' && id !== '' && { id }) };
-    return { ...event, meta };
+    return withMeta(event, meta);
   });
   return { ...decoded, events };
 }

@@ -3,6 +3,7 @@ import { messageOf } from '../failure.js';
 import { createFormat } from '../formats/create-format.js';
 import type { DecodeOptions, Format } from '../formats/format.js';
 import type { Chunk } from '../values/bytes.js';
+import type { Scanner } from '../values/json-text.js';
 import type { EngineContext } from './engine-context.js';
 import { resolveReferences } from './references.js';
 import type { ConnectorStep } from './step.js';
@@ -12,7 +13,7 @@ const BATCHES_IN_FLIGHT = 4;
 /** Anyone can send a server a wrong credential, and must not make it call Secrets Manager for each request. */
 const REFRESH_AT_MOST_EVERY_MS = 1000;
 
-type Wiring = Pick<ConnectorContext, 'emit' | 'isLinked'>;
+type Wiring = Pick<ConnectorContext, 'emit' | 'isLinked'> & { scanner?(): Scanner | undefined };
 
 const NO_FORMAT: Format = {
   decode: () => {
@@ -42,7 +43,9 @@ export class ConnectorHandle {
   }
 
   format(): Promise<Format> {
-    this.formatting ??= this.step.format ? createFormat(this.step.format) : Promise.resolve(NO_FORMAT);
+    this.formatting ??= this.step.format
+      ? createFormat(this.step.format, this.wiring.scanner)
+      : Promise.resolve(NO_FORMAT);
     return this.formatting;
   }
 
@@ -174,7 +177,8 @@ export class ConnectorHandle {
     const { config, values } = await this.resolve();
     this.putInUse(values);
     const connector = await step.open(config as never, {
-      ...this.wiring,
+      emit: this.wiring.emit,
+      isLinked: this.wiring.isLinked,
       name: step.label,
       platform: host.platform,
       log: context.loggerFor(step.name),

@@ -1,5 +1,5 @@
 import { type Failed, type Made, type Outcome, REPLY_PORT } from '../connectors/kit/connector.js';
-import { createEvent, type Event, unbatch, withMembers, withValue } from '../event.js';
+import { copyEvent, createEvent, type Event, unbatch, withMembers, withValue } from '../event.js';
 import { type Failure, messageOf } from '../failure.js';
 import { decodeWhole } from '../formats/decode.js';
 import type { Decoded, Reject } from '../formats/format.js';
@@ -70,7 +70,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
       this.conclude(partOf(item, tried, 0), outcome.rest, nowMs);
       this.requeue(partOf(item, outcome.untried, tried.length, outcome.untriedIds), 0);
     } else if ('next' in outcome) {
-      this.passOn(item, { ...withValue(item.event, outcome.next), batch: outcome.batch }, nowMs);
+      this.passOn(item, { ...withValue(item.event, outcome.next), value: outcome.next, batch: outcome.batch }, nowMs);
     } else if ('onward' in outcome) {
       this.countDelivered(item, nowMs);
       for (const [at, event] of outcome.onward.entries()) this.send(item, 'next', event, at);
@@ -125,7 +125,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
     for (const [at, event] of events.entries()) {
       // A second attempt may get another answer, which is then another event.
       const ordinal = hashText(storeValue(event.value)) + at * NARROW_PATHS;
-      this.publish(item, replyTo && !event.replyTo ? { ...event, replyTo } : event, ordinal);
+      this.publish(item, replyTo && !event.replyTo ? copyEvent(event, { replyTo }) : event, ordinal);
     }
     for (const [at, reject] of rejects.entries()) this.reject(item, reject, at);
   }

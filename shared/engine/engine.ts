@@ -1,6 +1,7 @@
 import { REPLY_PORT } from '../connectors/kit/connector.js';
 import { createEvent, type Event } from '../event.js';
 import type { Decoded } from '../formats/format.js';
+import type { Scanner } from '../values/json-text.js';
 import { BufferNode } from './buffer-node.js';
 import { ConnectorHandle } from './connector-handle.js';
 import { ConnectorNode, SOURCE_PORT } from './connector-node.js';
@@ -21,6 +22,7 @@ import { Job, type JobItem, toJobItem } from './job.js';
 import type { Edge, Node } from './node.js';
 import type { Pipeline } from './pipeline.js';
 import { PipelineNode } from './pipeline-node.js';
+import { scannerFrom } from './scanners.js';
 import { SinkLane } from './sink-lane.js';
 import type { ConnectorStep, Step } from './step.js';
 
@@ -30,6 +32,7 @@ export class Engine {
   private readonly context: EngineContext;
   private readonly connectors = new Map<string, { handle: ConnectorHandle; lane: SinkLane }>();
   private readonly pipelines = new Map<string, Pipeline>();
+  private readonly scanners = new Map<string, Scanner | undefined>();
   private readonly underWay = new Set<Promise<unknown>>();
 
   /** `runsElsewhere` tells a step of another engine from one that no longer exists. */
@@ -46,6 +49,7 @@ export class Engine {
   setSteps(steps: readonly Step[]): void {
     const names = new Set(steps.map(({ name }) => name));
     const instances = new Set(steps.flatMap((step) => (step.kind === 'buffer' ? [] : [step.instance])));
+    this.scanners.clear();
     forgetAllBut(this.nodes, names);
     forgetAllBut(this.connectors, instances);
     forgetAllBut(this.pipelines, instances);
@@ -130,6 +134,13 @@ export class Engine {
     return this.connectorNode(step).handle;
   }
 
+  /** What reads JSON for the events that enter at this step. */
+  scannerFor(step: string): Scanner | undefined {
+    const node = this.nodes.get(step);
+    if (node && !this.scanners.has(step)) this.scanners.set(step, scannerFrom(node, this.nodes));
+    return this.scanners.get(step);
+  }
+
   /** Runs each event from its step onward. Never rejects. */
   run(deliveries: readonly Delivery[]): Promise<Leftovers> {
     const job = new Job();
@@ -211,6 +222,7 @@ export class Engine {
   private createConnector(step: ConnectorStep): { handle: ConnectorHandle; lane: SinkLane } {
     const handle = new ConnectorHandle(step, this.context, {
       emit: (decoded, id) => this.emit(step.name, decoded, id === undefined ? id : `${step.name}:${id}`),
+      scanner: () => this.scannerFor(step.name),
       isLinked: (port) => {
         const current = this.nodes.get(step.name)?.step;
         if (current?.kind !== 'connector') return false;

@@ -1,6 +1,7 @@
 import type { FaultHandler } from '../api/fault-handler.js';
 import type { OpenConnector, ReconnectPolicy } from '../connectors/kit/connector.js';
 import type { FormatParts } from '../formats/format.js';
+import type { OpenScanner } from '../values/json-text.js';
 import type { EngineContext } from './engine-context.js';
 import type { Node } from './node.js';
 import type { Pipeline } from './pipeline.js';
@@ -35,6 +36,8 @@ interface ActiveStep extends StepBase {
   /** Applies where there is no `handler`. */
   readonly retry?: RetryPolicy | undefined;
   readonly metrics?: StepMetrics | undefined;
+  /** Only for a step that gains from JSON that is checked and not built. */
+  readonly openScanner?: OpenScanner | undefined;
 }
 
 export interface ConnectorStep extends ActiveStep {
@@ -57,6 +60,8 @@ export interface ConnectorStep extends ActiveStep {
 export interface PipelineStep extends ActiveStep {
   readonly kind: 'pipeline';
   readonly create: (instance: string) => Pipeline;
+  /** The paths that it can read from an event's text. Reading anything else builds the whole value. */
+  readonly reads?: readonly (readonly string[])[] | undefined;
 }
 
 /** A function of an app in TypeScript. Its node comes with the step, so that no other bundle has that code. */

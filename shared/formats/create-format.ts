@@ -1,22 +1,24 @@
 import type { Event } from '../event.js';
 import { lazy } from '../lazy.js';
+import type { Scanner } from '../values/json-text.js';
 import { type Chain, planChain, readsText } from './chain.js';
 import { decode } from './decode.js';
 import { withDefaultTerminator } from './default-framing.js';
-import { encode, guardSeparators, headedCodec, tableOf } from './encode.js';
+import { afterJson, type Encoder, encode, guardSeparators, headedCodec, tableOf } from './encode.js';
 import type { ConfiguredComponent, Decoded, DecodeOptions, Format, FormatParts } from './format.js';
 import type { Codec, Postprocessor, Preprocessor } from './parts.js';
 
 interface Choice {
   readonly codec: Codec;
-  readonly messageCodec: Pick<Codec, 'encode'>;
+  readonly messageCodec: Encoder;
   readonly forMessage: Chain;
   readonly forStream: Chain;
   readonly forFramed: Chain;
   readonly postprocessors: readonly Postprocessor[];
 }
 
-export async function createFormat(parts: FormatParts): Promise<Format> {
+/** `scannerOf` gives the scanner for the steps that are now behind the connector. */
+export async function createFormat(parts: FormatParts, scannerOf?: () => Scanner | undefined): Promise<Format> {
   const preprocessors = await Promise.all(parts.preprocessors.map(build<Preprocessor>));
   const postprocessors = await Promise.all(parts.postprocessors.map(build<Postprocessor>));
   const splitter = parts.defaultSplitter && (await build<Preprocessor>(parts.defaultSplitter));
@@ -38,13 +40,15 @@ export async function createFormat(parts: FormatParts): Promise<Format> {
   const choose = (key: string | undefined): Promise<Choice> | undefined =>
     key === undefined ? undefined : further.get(key)?.();
   return {
-    decode(input, options = {}) {
+    decode(input, given) {
+      const options = { ...given, scanner: scannerOf?.() };
       const chosen = choose(options.codec);
       return chosen ? decodeOnceLoaded(chosen, input, options) : decodeWith(own, input, options);
     },
     takesText: async (key) => readsText(preprocessors, ((await choose(key)) ?? own).codec),
     encode: (event, key) => choose(key)?.then((choice) => encodeWith(choice, event)) ?? encodeWith(own, event),
     terminator: own.postprocessors.at(-1)?.terminator,
+    afterJson: afterJson(own.codec, own.postprocessors),
     table: tableOf(own.codec, own.postprocessors),
   };
 }

@@ -1,8 +1,9 @@
-import { type AsRead, type Event, NO_META, nowNs } from '../event.js';
+import { type Event, NO_META, nowNs, TextEvent } from '../event.js';
 import { messageOf } from '../failure.js';
 import { MAX_EVENT_BYTES } from '../limits.js';
 import { type Chunk, toBuffer } from '../values/bytes.js';
-import { checkEventCount, checkSize, TooLarge } from '../values/size.js';
+import type { JsonText } from '../values/json-text.js';
+import { checkEventCount, checkSize, isTooLarge, MOST_BYTES_A_JSON_BYTE, TooLarge } from '../values/size.js';
 import type { Value } from '../values/value.js';
 import type { Chain } from './chain.js';
 import { CutOff } from './damage.js';
@@ -60,11 +61,16 @@ export async function decodeWhole(format: Format, data: Chunk, options?: DecodeO
   const all: Decoded = { events: [], rejects: [] };
   let measured = 0;
   let bytes = 0;
+  let textBytes = 0;
   try {
     for await (const { events, rejects } of format.decode([data], options)) {
-      // Most messages are one batch, which needs no measuring.
-      for (; measured < all.events.length; measured++) bytes = checkSize(all.events[measured]?.value, bytes);
-      for (const event of events) all.events.push(event);
+      // Most messages are one batch, or too little text to pass the limit, and need no measuring.
+      if (isTooLarge(textBytes * MOST_BYTES_A_JSON_BYTE))
+        for (; measured < all.events.length; measured++) bytes = checkSize(all.events[measured]?.value, bytes);
+      for (const event of events) {
+        all.events.push(event);
+        textBytes += event.text?.record?.byteLength ?? Infinity;
+      }
       for (const reject of rejects) all.rejects.push(reject);
       checkEventCount(all.events.length + all.rejects.length, 'the message');
     }
@@ -123,6 +129,7 @@ function runStep(step: PreprocessorStream, piece: Piece, output: Piece[]): void 
 /** Runs the codec, and makes events of its values. */
 class Collector implements DecoderOutput {
   ingestNs = 0n;
+  readonly unbuilt: DecoderOutput['unbuilt'];
   private stampedNs: bigint | undefined;
   private events: Event[] = [];
   private rejects: Reject[] = [];
@@ -130,7 +137,12 @@ class Collector implements DecoderOutput {
   constructor(
     private readonly decoder: Decoder,
     private readonly options: DecodeOptions,
-  ) {}
+  ) {
+    const { scanner, meta = NO_META, origin, replyTo } = options;
+    const add = (text: JsonText): void =>
+      void this.events.push(new TextEvent(text, meta, this.ingestNs, origin, replyTo));
+    this.unbuilt = scanner && { scanner, add };
+  }
 
   collect(pieces: readonly Piece[], isLast: boolean): Decoded | undefined {
     if (pieces.length > 0) this.ingestNs = this.stampedNs ?? nowNs();
@@ -143,9 +155,9 @@ class Collector implements DecoderOutput {
     return { events, rejects };
   }
 
-  add(value: Value, asRead?: AsRead): void {
+  add(value: Value): void {
     const { meta = NO_META, origin, replyTo } = this.options;
-    this.events.push({ value, meta, ingestNs: this.ingestNs, origin, replyTo, asRead });
+    this.events.push({ value, meta, ingestNs: this.ingestNs, origin, replyTo });
   }
 
   reject(raw: Chunk, reason: string): void {

@@ -1,22 +1,31 @@
-import { type Event, nowNs, stillAsRead } from '../event.js';
+import { type Event, nowNs } from '../event.js';
 import { permanent } from '../failure.js';
 import { type Chunk, joinChunks, toBuffer } from '../values/bytes.js';
 import type { Format } from './format.js';
 import type { Codec, Postprocessor } from './parts.js';
 
+export type Encoder = Pick<Codec, 'encode' | 'isPlainJson'>;
+
 type Messages = Chunk[] | Promise<Chunk[]>;
 
-export function encode(event: Event, codec: Pick<Codec, 'encode'>, postprocessors: readonly Postprocessor[]): Messages {
+export function encode(event: Event, codec: Encoder, postprocessors: readonly Postprocessor[]): Messages {
   try {
-    const messages = postprocess(codec.encode(event.value, stillAsRead(event)), event.ingestNs, postprocessors, 0);
+    const data = codec.isPlainJson && event.text ? event.text.toJson() : codec.encode(event.value);
+    const messages = postprocess(data, event.ingestNs, postprocessors, 0);
     return Array.isArray(messages) ? messages : messages.catch(failPermanently);
   } catch (error) {
     return failPermanently(error);
   }
 }
 
+export function afterJson(codec: Codec, postprocessors: readonly Postprocessor[]): Format['afterJson'] {
+  if (!codec.isPlainJson || postprocessors.length > 1) return undefined;
+  if (postprocessors.length === 0) return '';
+  return postprocessors[0]?.terminator === '\n' ? '\n' : undefined;
+}
+
 /** Makes each message whole in itself. */
-export function headedCodec(codec: Codec): Pick<Codec, 'encode'> {
+export function headedCodec(codec: Codec): Encoder {
   const { header } = codec;
   return header === undefined ? codec : { encode: (value) => joinChunks([header, '\n', codec.encode(value)]) };
 }

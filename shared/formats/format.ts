@@ -1,5 +1,6 @@
 import type { Event } from '../event.js';
 import { byteLength, type Chunk, toBuffer } from '../values/bytes.js';
+import type { Scanner } from '../values/json-text.js';
 import type { Damage } from './damage.js';
 
 /** The `create` function of a codec or processor, with its checked options. */
@@ -43,6 +44,8 @@ export interface DecodeOptions extends Partial<Pick<Event, 'meta' | 'origin' | '
   readonly encoding?: string | undefined;
   /** Each chunk of the stream is a whole message. */
   readonly isFramed?: boolean;
+  /** With it, JSON records are checked and not built. */
+  readonly scanner?: Scanner | undefined;
 }
 
 /** A connector's preprocessors, codec and postprocessors, put together. */
@@ -59,6 +62,8 @@ export interface Format {
   takesText?(codec?: string): Promise<boolean>;
   /** The character that ends each encoded message, if there is one. */
   readonly terminator?: string | undefined;
+  /** If `encode` gives an event's plain JSON and then a fixed text, which may be empty: that text. */
+  readonly afterJson?: string | undefined;
   /** For a codec with a header, which `encode` puts in each message: the header and the events apart, for a file. */
   readonly table?:
     | { header(): Chunk[] | Promise<Chunk[]>; encode(event: Event): Chunk[] | Promise<Chunk[]> }

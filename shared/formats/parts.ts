@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Zod } from '../component-spec.js';
-import type { AsRead } from '../event.js';
 import type { Chunk } from '../values/bytes.js';
+import type { JsonText, Scanner } from '../values/json-text.js';
 import type { Value } from '../values/value.js';
 import type { Damage } from './damage.js';
 import type { Reject } from './format.js';
@@ -77,7 +77,9 @@ export interface Postprocessor {
 
 export interface DecoderOutput {
   readonly ingestNs: bigint;
-  add(value: Value, asRead?: AsRead): void;
+  add(value: Value): void;
+  /** For JSON, where the values need not be built. */
+  readonly unbuilt?: { readonly scanner: Scanner; add(text: JsonText): void } | undefined;
   reject(raw: Chunk, reason: string): void;
 }
 
@@ -110,8 +112,9 @@ export interface Codec {
   readonly isVerbatim?: boolean;
   /** The line that comes before the encoded events of a file or a message. */
   readonly header?: string | undefined;
-  /** `asRead` is the JSON text that the value was read from, when that is still available. */
-  encode(value: Value, asRead?: AsRead): Chunk;
+  /** `encode` is `stringifyJson`, so an event's text can stand in for it. */
+  readonly isPlainJson?: boolean;
+  encode(value: Value): Chunk;
 }
 
 export function noOptions(zod: Zod): z.ZodType<object> {

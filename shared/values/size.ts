@@ -18,6 +18,9 @@ export const CHARACTER_BYTES = 2;
 /** A key of a record that has many, or that no other record has. */
 export const KEY_BYTES = 96;
 
+/** The most that `checkSize` counts for a byte of JSON, which is for arrays that hold nothing but each other. */
+export const MOST_BYTES_A_JSON_BYTE = (CONTAINER_BYTES + SLOT_BYTES) / 2;
+
 /** V8 turns a record with more keys than this into a hash table. */
 const FEW_KEYS = 128;
 

@@ -20,7 +20,7 @@ export function loadValue(line: string): Value {
   return line[0] === TAGGED ? untag(parseAnyDepth(line.slice(1))) : parseAnyDepth(line);
 }
 
-function needsTags(value: Value): boolean {
+export function needsTags(value: Value): boolean {
   if (typeof value === 'number') return !Number.isFinite(value);
   if (Array.isArray(value)) return value.some(needsTags);
   return isRecord(value) ? Object.values(value).some(needsTags) : value instanceof Uint8Array;

@@ -6,6 +6,8 @@ import '../support/environment.mjs';
 import { ROOT } from './measure.mjs';
 
 const SUITES = [
+  'files',
+  'eval',
   'transform',
   'typescript',
   'unchanged',

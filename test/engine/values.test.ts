@@ -4,7 +4,6 @@ import { MAX_MESSAGE_BYTES, unwrap, wrap } from '../../shared/buffers/envelope.j
 import { packFrames, readFrame } from '../../shared/buffers/frame.js';
 import { parseJson, stringifyJson } from '../../shared/values/json.js';
 import { parseJsonPlainly } from '../../shared/values/json-parse.js';
-import { JsonReader } from '../../shared/values/json-reader.js';
 import { stringifyJsonPlainly } from '../../shared/values/json-stringify.js';
 import { loadValue, storeValue } from '../../shared/values/stored.js';
 import { float, integer, LongFloat, MAX_INTEGER, MIN_INTEGER, WholeFloat } from '../../shared/values/value.js';
@@ -83,69 +82,6 @@ describe('exact JSON', () => {
   });
 });
 
-describe('a reader that has learned a layout', () => {
-  const spellings = [
-    '1',
-    '-0',
-    '1.0',
-    '1.50',
-    '1e2',
-    '0.5',
-    '0.0000001',
-    '1553077007898214001',
-    '0.30000000000000004',
-    '01',
-    'null',
-  ];
-  const strings = ['"a"', '"\\u0061"', '"\\/"', '"\\n\\""', '"\\b"', '"😀"', '"\ud800"', '"1.0,"', '"\t"'];
-  const token = fc.oneof(
-    fc.constantFrom(...spellings, ...strings, '[]', '[1,]', '{}'),
-    fc.double({ noNaN: true }).map(String),
-  );
-  const usualToken = fc.constantFrom('1', '0.5', '"a"', 'null', '1.0', '1553077007898214001', '{}');
-  const tokens = fc.tuple(usualToken, usualToken, fc.constantFrom('1', '"a"', '[]'), fc.constantFrom('1', '"a"'));
-  const keys = fc.uniqueArray(fc.constantFrom('a', 'b', '2', '1', '__proto__', '(.*'), { minLength: 3, maxLength: 3 });
-  const textOf = ([a, b, c], [w, x, y, z], gap = '') => `{"${a}":${w},${gap}"${b}":{"${a}":${x}},"${c}":[${y},${z}]}`;
-  const outcome = (read) => {
-    try {
-      return read();
-    } catch {
-      return 'refused';
-    }
-  };
-
-  it('does not try every combination on a wide record that differs only at its end', () => {
-    const fields = Array.from({ length: 150 }, (_, at) => [`k${at}`, ['text', 12.5, true, 'a"b', 2n ** 60n][at % 5]]);
-    const [usual, longer] = [fields, [...fields, ['more', 1]]].map(Object.fromEntries);
-    const reader = new JsonReader();
-    for (let count = 0; count < 220; count++) reader.read(stringifyJson(usual));
-    expect(reader.fidelity).not.toBe('unknown');
-    expect(reader.read(stringifyJson(longer))).toEqual(longer);
-  });
-
-  it('reads any text as the plain path does, and offers it for reuse only when writing gives the same', () => {
-    const fidelities = new Set();
-    const holds = fc.property(
-      keys,
-      tokens,
-      fc.array(fc.tuple(fc.nat(3), token, fc.constantFrom('', '', ' '))),
-      (names, usual, changes) => {
-        const reader = new JsonReader();
-        for (let count = 0; count < 220; count++) outcome(() => reader.read(textOf(names, usual)));
-        for (const text of changes.map(([at, changed, gap]) => textOf(names, usual.with(at, changed), gap))) {
-          const value = outcome(() => reader.read(text));
-          expect(value).toStrictEqual(outcome(() => parseJsonPlainly(text)));
-          if (reader.fidelity !== 'unknown') expect(stringifyJsonPlainly(value, {})).toBe(text);
-          if (reader.fidelity === 'native') expect(JSON.parse(text)).toStrictEqual(value);
-          fidelities.add(reader.fidelity);
-        }
-      },
-    );
-    fc.assert(holds, SEEDED);
-    expect(fidelities).toEqual(new Set(['unknown', 'same', 'native']));
-  });
-});
-
 describe('frames', () => {
   it('store any value exactly', () => {
     fc.assert(
@@ -175,8 +111,7 @@ describe('frames', () => {
         expect(body).toMatch(/^[\t\n\r -\ud7ff\ue000-\ufffd]+$/);
         read.push(...readFrame((await unwrap(body)).content));
       }
-      expect(read.map((one) => ({ ...one, event: { ...one.event, asRead: undefined } }))).toEqual(deliveries);
-      for (const { event } of read) if (event.asRead) expect(event.asRead.json).toBe(stringifyJson(event.value));
+      expect(read).toEqual(deliveries);
     });
     await fc.assert(holds, { ...SEEDED, numRuns: 150 });
   });

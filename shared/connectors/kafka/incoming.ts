@@ -1,4 +1,4 @@
-import { createEvent } from '../../event.js';
+import { copyEvent, createEvent } from '../../event.js';
 import type { Decoded } from '../../formats/format.js';
 import { integer, type ValueRecord } from '../../values/value.js';
 import type { ConnectorContext } from '../kit/connector.js';
@@ -38,7 +38,7 @@ export function recordConsumer(config: ConsumerConfig, context: ConnectorContext
     const meta = metadata(record, config.shortMetadata);
     const origin = { scheme: 'tremor-kafka', host, port: Number(port), path };
     if (record.value) return decodeMessages(context.format, [{ data: record.value, options: { meta, origin } }]);
-    return { events: [{ ...createEvent(null, meta), origin }], rejects: [] };
+    return { events: [copyEvent(createEvent(null, meta), { origin })], rejects: [] };
   }
 
   return async (records) => {

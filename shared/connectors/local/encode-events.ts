@@ -3,25 +3,39 @@ import { permanent } from '../../failure.js';
 import type { Format } from '../../formats/format.js';
 import { type Chunk, joinChunks } from '../../values/bytes.js';
 import type { Outcome } from '../kit/connector.js';
+import { copyJson } from './copy-json.js';
 
 /** Adds one encoded message to what will be written. */
-export type Framing = (message: Chunk, parts: Chunk[]) => void;
+export interface Framing {
+  (message: Chunk, parts: Chunk[]): void;
+  /** What it puts before and after a message of text. */
+  readonly around?: readonly [before: string, after: string];
+}
+
+export type Rows = Pick<Format, 'encode' | 'afterJson'>;
 
 export function unframed(message: Chunk, parts: Chunk[]): void {
   parts.push(message);
 }
+unframed.around = ['', ''] as const;
 
 export function asLine(message: Chunk, parts: Chunk[]): void {
   parts.push(message, '\n');
 }
+asLine.around = ['', '\n'] as const;
 
 /** Hands `send` all the events as one buffer. An event that cannot be encoded fails alone, and none of it is sent. */
 export async function encodeAndSend(
   events: readonly Event[],
-  format: Pick<Format, 'encode'>,
+  format: Rows,
   frame: Framing,
   send: (body: Chunk) => Promise<void>,
 ): Promise<Outcome[] | undefined> {
+  const { around } = frame;
+  if (around && format.afterJson !== undefined && events[0]?.text) {
+    const body = copyJson(events, around[0], format.afterJson + around[1]);
+    if (body) return send(body).then(() => undefined);
+  }
   const parts: Chunk[] = [];
   let outcomes: Outcome[] | undefined;
   for (const [index, event] of events.entries()) {
@@ -42,17 +56,14 @@ export async function encodeAndSend(
 }
 
 /** Encodes for a destination that has its header only once. The header is empty if the codec has none. */
-export async function tableFor(
-  format: Format,
-  frame: Framing,
-): Promise<{ header: Chunk; rows: Pick<Format, 'encode'> }> {
+export async function tableFor(format: Format, frame: Framing): Promise<{ header: Chunk; rows: Rows }> {
   const parts: Chunk[] = [];
   for (const message of (await format.table?.header()) ?? []) frame(message, parts);
   return { header: joinChunks(parts), rows: format.table ?? format };
 }
 
 /** Encodes for a stream, where the header comes with the first event. */
-export function withHeaderOnce(format: Format): Pick<Format, 'encode'> {
+export function withHeaderOnce(format: Format): Rows {
   const { table } = format;
   if (table === undefined) return format;
   let hasHeader = false;

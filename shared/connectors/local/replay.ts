@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { z } from 'zod';
 import type { Zod } from '../../component-spec.js';
-import type { Origin } from '../../event.js';
+import { copyEvent, type Origin } from '../../event.js';
 import type { Decoded } from '../../formats/format.js';
 import type { ConnectorContext } from '../kit/connector.js';
 import { openChunks } from './file-source.js';
@@ -105,7 +105,7 @@ export async function replay(plan: Replay, context: ConnectorContext, stopped: A
   }
 
   for await (const { events, rejects } of context.format.decode(paced(), { origin: plan.origin, isFramed: true })) {
-    for (const event of events) due.events.push({ ...event, ingestNs });
+    for (const event of events) due.events.push(copyEvent(event, { ingestNs }));
     for (const reject of rejects) due.rejects.push(reject);
   }
   await flush();

@@ -59,10 +59,11 @@ export function linePrinterOptions(zod: Zod): z.ZodType<LinePrinterConfig> {
 }
 
 export function openLinePrinter(stream: StreamName, config: LinePrinterConfig, context: ConnectorContext): Connector {
-  const frame: Framing = (message, parts) => {
+  const asLine: Framing = (message, parts) => {
     const printable = config.raw || typeof message === 'string' || isUtf8(message);
     parts.push(config.prefix, printable ? message : `[${message.join(', ')}]`, '\n');
   };
+  const frame = Object.assign(asLine, { around: [config.prefix, '\n'] as const });
   const format = withHeaderOnce(context.format);
   return {
     writeTimeoutMs: STREAM_WRITE_TIMEOUT_MS,

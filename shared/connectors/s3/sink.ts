@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { entryOf } from '../../collections.js';
 import { firstDelivery, type Identity } from '../../engine/delivery.js';
-import type { Event } from '../../event.js';
+import { copyEvent, type Event } from '../../event.js';
 import { Failure, messageOf, toFailure } from '../../failure.js';
 import { withinTime } from '../../waiting.js';
 import { mapConcurrently } from '../http/transport.js';
@@ -95,7 +95,7 @@ export function openS3Sink(config: S3SinkConfig, context: ConnectorContext): Con
     async write(events, signal, _port, _repeated, identities) {
       const startMs = Date.now();
       // Two deliveries can share one event, so each gets a copy by which it is known.
-      const copies = events.map((event) => ({ ...event }));
+      const copies = events.map((event) => copyEvent(event));
       const known = new Map(copies.map((event, at) => [event, identities?.[at] ?? firstDelivery('', '', event)]));
       const identityOf = (whole: Event): Identity => known.get(whole) as Identity;
       const rows = new Map<Event, Row>();

@@ -1,7 +1,7 @@
 // A write can fail although S3 has stored the object. Its events come back in other company, so each takes along the
 // name of that object in its metadata, and is written again only if the object is missing.
 import type { Identity } from '../../engine/delivery.js';
-import { type Event, unbatch, withMembers } from '../../event.js';
+import { type Event, unbatch, withMembers, withMeta } from '../../event.js';
 import { getKey } from '../../values/value.js';
 import type { Outcome } from '../kit/connector.js';
 
@@ -23,7 +23,7 @@ export function noteTriedObjects(
   if (outcome === undefined || !('failure' in outcome)) return outcome;
   const withNote = (event: Event): Event => {
     const key = objectOf(event);
-    return key === undefined ? event : { ...event, meta: { ...event.meta, [TRIED]: `${path} ${key}` } };
+    return key === undefined ? event : withMeta(event, { ...event.meta, [TRIED]: `${path} ${key}` });
   };
   if (whole.batch === undefined) return { ...outcome, remaining: withNote(whole), passed: [] };
   const failed = new Set(unbatch(outcome.remaining ?? whole));

@@ -1,6 +1,4 @@
 import type { ComponentSpec } from '../../component-spec.js';
-import type { Chunk } from '../../values/bytes.js';
-import { JsonReader } from '../../values/json-reader.js';
 import { stringifyJson } from '../../values/json-stringify.js';
 import type { Codec } from '../parts.js';
 import { ElementStream } from './json/elements.js';
@@ -40,18 +38,15 @@ export const spec: ComponentSpec<Config> = {
 };
 
 export function create(config: Config): Codec {
-  const reader = new JsonReader();
-  const encode: Codec['encode'] =
-    config.mode === 'sorted'
-      ? (value) => stringifyJson(value, { sortKeys: true })
-      : (value, asRead) => asRead?.json ?? stringifyJson(value);
-  const common = { reads: 'text', encode, isValue: (data: Chunk) => isValue(reader, data) } as const;
+  const isPlainJson = config.mode !== 'sorted';
+  const encode: Codec['encode'] = (value) => stringifyJson(value, isPlainJson ? undefined : { sortKeys: true });
+  const common = { reads: 'text', encode, isPlainJson, isValue } as const;
   const split = config.split_array;
   if (split === undefined || split === false) {
-    const messages = valuesOfMessages(reader);
-    return { ...common, open: () => messages, openStream: (isPrompt) => new ValueStream(reader, isPrompt) };
+    const messages = valuesOfMessages();
+    return { ...common, open: () => messages, openStream: (isPrompt) => new ValueStream(isPrompt) };
   }
-  const openStream = (): ElementStream => new ElementStream(reader, split === true ? [] : [split].flat());
+  const openStream = (): ElementStream => new ElementStream(split === true ? [] : [split].flat());
   const messages = elementsOfMessages(openStream);
   return { ...common, open: () => messages, openStream };
 }

@@ -1,5 +1,5 @@
 import type { Pipeline, PipelineOutput, StepFigures } from '../../engine/pipeline.js';
-import { type Event, NO_META } from '../../event.js';
+import { type Event, NO_META, withoutText } from '../../event.js';
 import { restoreEvent, saveEvent } from '../../tremor/saved-state.js';
 import type { Value, ValueRecord } from '../../values/value.js';
 import { ingestMs, toNs } from './event-time.js';
@@ -36,7 +36,7 @@ class Debounce extends TimedStep<DebounceOptions, Burst> {
     this.fireDue(nowMs, output);
     const lastMs = this.watermark.timeMs;
     const { firstMs = lastMs, events = [] } = this.slots.get(text) ?? {};
-    const burst = { key, firstMs, lastMs, events, count: events.push(event) };
+    const burst = { key, firstMs, lastMs, events, count: events.push(withoutText(event)) };
     this.put(text, burst);
     output.hold();
     if (burst.count >= MOST_EVENTS) this.fire(text, burst, nowMs, output);

@@ -1,4 +1,4 @@
-import { type Event, NO_META, unbatch } from '../../event.js';
+import { type Event, NO_META, unbatch, withoutText } from '../../event.js';
 import type { Value } from '../../values/value.js';
 import type { Change, Entry, PartEntries } from '../query/part-entries.js';
 import { restoreEvent, savedArray, saveEvent } from '../saved-state.js';
@@ -60,7 +60,7 @@ class Batch implements Operator {
   push(event: Event, output: OperatorOutput): void {
     this.tick(event.ingestNs, output);
     for (const member of unbatch(event)) {
-      if (this.events.push(member) >= this.count) this.flush(output);
+      if (this.events.push(withoutText(member)) >= this.count) this.flush(output);
     }
     if (this.events.length > 0) output.hold();
   }

@@ -1,3 +1,4 @@
+import { withMeta } from '../../event.js';
 import { getKey } from '../../values/value.js';
 import { asArray } from '../library/support/arguments.js';
 import type { Operator, OperatorSpec } from '../types.js';
@@ -24,10 +25,7 @@ export function create({ op, name }: Config): Operator {
   return {
     push(event, output): void {
       const earlier = asArray(getKey(event.meta, name) ?? [], `\`$${name}\``);
-      output.emit('out', {
-        ...event,
-        meta: { ...event.meta, [name]: [...earlier, `event: ${op}(${event.ingestNs})`] },
-      });
+      output.emit('out', withMeta(event, { ...event.meta, [name]: [...earlier, `event: ${op}(${event.ingestNs})`] }));
     },
   };
 }

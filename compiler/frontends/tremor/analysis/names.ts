@@ -53,6 +53,7 @@ export async function resolveLet(resolver: Resolver, written: ExprOf<'let'>, pos
   const root = await resolveTarget(resolver, written);
   const assignment = { ...written, root, segments, value };
   if (root.kind === 'variable') {
+    if (root.variable === resolver.event) root.variable.isAssigned = true;
     const edits = selfEdits(assignment);
     if (segments.length + edits.length > 0) root.variable.edited = true;
     if (edits.some(({ kind }) => kind === 'library-call')) root.variable.appended = true;

@@ -1,4 +1,5 @@
 import type { Arithmetic, Case, ExprOf, MatchCase, Variable } from '../syntax/tree.js';
+import { WHOLE_EVENT } from './event-text.js';
 import { type Use, write, writeBlock } from './expressions.js';
 import { writeRound } from './limits.js';
 import { calculate, writeCondition } from './operators.js';
@@ -13,7 +14,7 @@ function writeGuard(w: Writer, { guard }: Case, miss: string): void {
 
 export function writeMatch(w: Writer, match: ExprOf<'match'>, use: Use): string {
   const { atom, release } = borrow(w, match.subject);
-  const subject = w.keep(atom);
+  const subject = atom === WHOLE_EVENT ? atom : w.keep(atom);
   const result = use === 'nothing' ? 'null' : w.slot();
   w.escapable((done) => {
     for (const one of match.cases) {

@@ -1,6 +1,7 @@
 import type { Expr, ExprOf } from '../syntax/tree.js';
 import { writeLet } from './assignments.js';
 import { writeFor, writeMatch } from './cases.js';
+import { writeReshaped } from './event-text.js';
 import { checkDoubling, countMade } from './limits.js';
 import { writeBinary, writeUnary } from './operators.js';
 import { writeMerge, writePatch } from './patches.js';
@@ -11,9 +12,9 @@ import type { Writer } from './writer.js';
 
 /**
  * How an expression's value is used. `state` means `let state = ...`, where reading `state` does not count as sharing
- * it.
+ * it. `result` is what a step gives, and may be any `Result` of `shared/tremor/query/results.ts`.
  */
-export type Use = 'value' | 'nothing' | 'state';
+export type Use = 'value' | 'nothing' | 'state' | 'result';
 
 export function writeBlock(w: Writer, body: readonly Expr[], use: Use): string {
   return body.map((step, index) => write(w, step, index === body.length - 1 ? use : 'nothing')).at(-1) ?? 'null';
@@ -42,7 +43,9 @@ export function write(w: Writer, expression: Expr, use: Use = 'value'): string {
         expression.place,
       );
     case 'record':
-      return writeRecord(w, expression);
+      return use === 'result'
+        ? writeReshaped(w, expression, () => writeRecord(w, expression))
+        : writeRecord(w, expression);
     case 'bytes':
       return writeBytes(w, expression);
     case 'unary':
@@ -80,7 +83,7 @@ function writeExit(w: Writer, exit: ExprOf<'emit' | 'drop' | 'recur'>): void {
   if (exit.kind === 'drop') w.line('return;');
   else if (exit.kind === 'recur') w.exits.recur?.(writeAll(w, exit.args));
   else {
-    const value = write(w, exit.value);
+    const value = write(w, exit.value, w.resultUse);
     const port = exit.port && write(w, exit.port);
     if (exit.port && port && !isString(exit.port)) w.expectType(port, 'string', 'a port', exit.port.place);
     w.exits.emit?.(value, port, exit.place);

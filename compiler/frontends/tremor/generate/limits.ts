@@ -42,7 +42,7 @@ export function countMade(w: Writer, atom: string): string {
 /** A value that shares its parts takes little memory until it is written, so it is measured before it leaves. */
 export function checkResult(w: Writer, atom: string, place: Place): void {
   if (!w.mayRepeatValues && w.assignments < MANY_ASSIGNMENTS) return;
-  w.block(`if (${atom} !== ev.value)`, () => checkSize(w, atom, place));
+  w.block(`if (${w.program.call('tremor/query/results', 'isNewValue', 'ev', atom)})`, () => checkSize(w, atom, place));
 }
 
 /** Measures a literal such as `[x, x]`, which doubles a value each time that it is evaluated. */

@@ -1,5 +1,6 @@
 import { WholeFloat } from '../../../../shared/values/value.js';
 import type { Expr, ExprOf, Segment } from '../syntax/tree.js';
+import { eventKeys, isEvent, leadingKeys, WHOLE_EVENT } from './event-text.js';
 import { newError, type Use, write } from './expressions.js';
 import { quote } from './program.js';
 import { ownedCopy, type Writer } from './writer.js';
@@ -50,6 +51,7 @@ export function expectSet(w: Writer, { variable, place }: ExprOf<'variable'>): v
 }
 
 export function borrow(w: Writer, expression: Expr): BorrowedValue {
+  if (isEvent(w, expression)) return { atom: WHOLE_EVENT };
   if (expression.kind === 'variable') {
     const { variable } = expression;
     expectSet(w, expression);
@@ -60,15 +62,28 @@ export function borrow(w: Writer, expression: Expr): BorrowedValue {
     return { atom, release: `state.share(${atom});` };
   }
   if (expression.kind !== 'path') return { atom: write(w, expression) };
-  const root = borrow(w, expression.root);
-  let { atom } = root;
-  for (const segment of expression.segments) {
+  const { root, segments } = expression;
+  const keys = isEvent(w, root) ? leadingKeys(segments) : [];
+  let { atom } = borrow(w, root);
+  if (keys.length > 0) {
+    atom = w.slot(`${w.record}?.field(${w.program.fieldPath(keys)})`);
+    // A missing field is looked for again in the whole value, which its error describes.
+    const fromValue = (): void => w.line(`${atom} = ${followAll(w, WHOLE_EVENT, segments.slice(0, keys.length))};`);
+    w.block(`if (${atom} === undefined)`, fromValue);
+  }
+  atom = followAll(w, atom, segments.slice(keys.length));
+  // Only a variable's whole value and the state's parts are ever changed in place, and never anything inside an array.
+  return { atom, release: startsAtState(expression) ? `state.share(${atom});` : undefined };
+}
+
+function followAll(w: Writer, from: string, segments: readonly Segment[]): string {
+  let atom = from;
+  for (const segment of segments) {
     const next = follow(w, atom, segment);
     w.failIf(`${next.atom} === undefined`, segment.place, next.fault());
     atom = next.atom;
   }
-  // Only a variable's whole value and the state's parts are ever changed in place, and never anything inside an array.
-  return { atom, release: startsAtState(expression) ? `state.share(${atom});` : undefined };
+  return atom;
 }
 
 function startsAtState(expression: Expr): boolean {
@@ -76,6 +91,7 @@ function startsAtState(expression: Expr): boolean {
 }
 
 export function writeRead(w: Writer, expression: Expr, use: Use): string {
+  if (use === 'result' && isEvent(w, expression)) return 'ev';
   const { atom, release } = borrow(w, expression);
   const staysOurs = use === 'nothing' || (use === 'state' && expression.kind === 'state');
   if (release && !staysOurs) w.line(release);
@@ -86,7 +102,9 @@ export function writePresent(w: Writer, { path }: ExprOf<'present'>): string {
   const { root, segments } = path as ExprOf<'path'>;
   const result = w.slot('false');
   w.escapable((leave) => {
-    let atom = root.kind === 'variable' ? root.variable.identifier : borrow(w, root).atom;
+    const keys = eventKeys(w, path);
+    if (keys) w.line(`if (${w.record}) { ${result} = ${w.record}.has(${w.program.fieldPath(keys)}); ${leave} }`);
+    let atom = root.kind === 'variable' && !isEvent(w, root) ? root.variable.identifier : borrow(w, root).atom;
     for (const segment of segments) {
       w.line(`if (${atom} === undefined) ${leave}`);
       atom = follow(w, atom, segment).atom;

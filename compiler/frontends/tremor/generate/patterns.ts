@@ -1,4 +1,5 @@
 import type { FieldPattern, Pattern } from '../syntax/tree.js';
+import { WHOLE_EVENT } from './event-text.js';
 import { comparison } from './operators.js';
 import { readKey } from './paths.js';
 import { quote } from './program.js';
@@ -59,9 +60,12 @@ function writeTests(w: Writer, pattern: Pattern, subject: string, test: PatternT
 function writeRecordPattern(w: Writer, fields: readonly FieldPattern[], subject: string, test: PatternTest): string {
   // Finding a key proves that the value is a record, so the type check can then be left out.
   const needsCheck = fields[0]?.pattern === undefined;
-  if (needsCheck) w.line(`if (!${w.program.call('values/value', 'isRecord', subject)}) ${test.miss}`);
+  const text = subject === WHOLE_EVENT ? w.record : undefined;
+  const isOther = (): string => `${text ? `!${text} && ` : ''}!${w.program.call('values/value', 'isRecord', subject)}`;
+  if (needsCheck) w.line(`if (${isOther()}) ${test.miss}`);
   const found = fields.flatMap(({ key, alias, pattern }, index) => {
-    const item = w.keep(readKey(w, subject, key, needsCheck || index > 0));
+    const read = readKey(w, subject, key, needsCheck || index > 0);
+    const item = w.keep(text ? `${text} ? ${text}.field(${w.program.fieldPath([key])}) : ${read}` : read);
     w.line(`if (${item} ${pattern ? '===' : '!=='} undefined) ${test.miss}`);
     if (pattern === undefined) return [];
     const atom = writePattern(w, pattern, item, test);

@@ -59,6 +59,7 @@ export function generatePipeline(graph: Graph, config: ValueRecord, dialect: Dia
     partitionable,
     stateShape,
     stateParts,
+    reads: [...program.reads.values()],
     buffers,
     config,
   };
@@ -103,12 +104,12 @@ function scriptFunction(
 ): Writer {
   const w = new Writer(wiring.program);
   if (state) w.line(`const state = ${state};`);
+  w.resultUse = 'result';
   w.line('let result;\nlet port = "out";');
   const emit = (value: string, port: string | undefined): void =>
     w.line(`result = ${value};${port ? ` port = ${port};` : ''}`);
   writeScriptBody(w, routine, emit, (error) => wiring.fail(node, input, error));
-  const changed = wiring.program.call('event', 'withValue', 'ev', 'result', 'meta');
-  w.line(`const next = result === ev.value && meta === ev.meta ? ev : ${changed};`);
+  w.line(`const next = ${wiring.program.call('tremor/query/results', 'resultEvent', 'ev', 'result', 'meta')};`);
   w.line(node.isWhole ? 'out.emit(port, next);' : wiring.leaveBy(node, 'port', 'next'));
   return w;
 }

@@ -20,6 +20,9 @@ export class Program {
   private readonly sites: Site[] = [['']];
   private readonly places = new Map<string, Place>();
 
+  /** The paths that the code can read from an event's text, by their identifiers. */
+  readonly reads = new Map<string, readonly string[]>();
+
   constructor(readonly dialect: Dialect) {}
 
   /** The identifier of an export of a file under `shared/`. */
@@ -44,6 +47,13 @@ export class Program {
     };
     if (typeof value === 'object' && value !== null) return this.share(value, print);
     return typeof value === 'number' || typeof value === 'bigint' ? `(${print()})` : print();
+  }
+
+  fieldPath(keys: readonly string[]): string {
+    const create = this.call('values/json-text', 'fieldPath', JSON.stringify(keys));
+    const identifier = this.share(create, () => create);
+    this.reads.set(identifier, keys);
+    return identifier;
   }
 
   /** The identifier of an expression that is evaluated once for each `key`. */

@@ -55,7 +55,8 @@ export function writeScriptBody(
   emit: (value: string, port: string | undefined, place: Place) => void,
   onError: (error: string) => string,
 ): void {
-  w.declare(routine.event, 'ev.value');
+  w.readsText = !routine.event.isAssigned;
+  if (!w.readsText) w.declare(routine.event, 'ev.value');
   w.declare(routine.meta, 'ev.meta');
   if (routine.writesState) w.line('state.begin();');
   const writeBody = (leave: string): void => {
@@ -66,7 +67,7 @@ export function writeScriptBody(
     };
     for (const local of routine.locals) w.declare(local);
     const { place } = routine.body.at(-1) as Expr;
-    const result = writeBlock(w, routine.body, 'value');
+    const result = writeBlock(w, routine.body, w.resultUse);
     checkResult(w, result, place);
     emit(result, undefined, place);
   };

@@ -18,7 +18,8 @@ export function writeSelect(wiring: Wiring, node: SelectNode): void {
   const w = new Writer(wiring.program);
   const guarded = (writeRest: () => void): void => {
     const writeAll = (): void => {
-      w.line('const event = ev.value, meta = ev.meta;');
+      w.readsText = true;
+      w.line('const meta = ev.meta;');
       if (select.where) w.line(`if (!${writeCondition(w, select.where, '`where`')}) return;`);
       writeRest();
     };
@@ -83,19 +84,22 @@ function declareGroup(w: Writer, { select, place }: SelectNode, dimensions: stri
 
 /** Writes the select's target and then its `having`, in which `event` means the target's value. */
 function writeResult(w: Writer, { target, having }: Select, reject: string): string {
-  const result = w.keep(write(w, target));
+  const result = w.keep(write(w, target, having || w.loops.length > 0 ? 'value' : 'result'));
   if (w.loops.length === 0) checkResult(w, result, target.place);
   if (having) {
     w.block('', () => {
+      const { readsText } = w;
+      w.readsText = false;
       w.line(`const event = ${result};`);
       w.line(`if (!${writeCondition(w, having, '`having`')}) ${reject}`);
+      w.readsText = readsText;
     });
   }
   return result;
 }
 
 function writeSend(w: Writer, wiring: Wiring, node: SelectNode): void {
-  w.line(`const next = result === ev.value ? ev : ${w.program.call('event', 'withValue', 'ev', 'result')};`);
+  w.line(`const next = ${w.program.call('tremor/query/results', 'resultEvent', 'ev', 'result', 'ev.meta')};`);
   w.line(wiring.leave(node, 'out', 'next'));
 }
 

@@ -61,11 +61,10 @@ function windowScript(program: Program, routine: Routine, check: string): string
  */
 function readFunction(program: Program, { select }: SelectNode): string {
   const w = new Writer(program);
+  w.readsText = true;
   const window = quote(select.windows[0]?.name ?? '');
   const writeArguments = (): void => {
-    w.line(
-      `const event = ev.value, meta = ev.meta, window = ${window}, cardinality = ${select.groupBy.length > 0 ? 'groups' : '0'};`,
-    );
+    w.line(`const meta = ev.meta, window = ${window}, cardinality = ${select.groupBy.length > 0 ? 'groups' : '0'};`);
     const all = select.aggregates.flatMap((call) => {
       const args = writeAll(w, call.args);
       const [first] = args;

@@ -24,6 +24,11 @@ export class Writer {
   /** Whether the code so far has a loop, or calls a user's function. */
   mayRepeatValues = false;
   assignments = 0;
+  /** Whether `event` is the unchanged value of `ev`. It is then not declared, and is read from the text if possible. */
+  readsText = false;
+  /** How the body's own value is used. */
+  resultUse: 'value' | 'result' = 'value';
+  private recordName: string | undefined;
   private count = 0;
   private hasSites = false;
 
@@ -59,6 +64,12 @@ export class Writer {
     const name = this.fresh();
     this.hoisted.push(`let ${name} = ${initial};`);
     return name;
+  }
+
+  /** The atom of the event's `RecordText`, which is `undefined` for an event that has none. */
+  get record(): string {
+    this.recordName ??= this.hoist('ev.text?.record');
+    return this.recordName;
   }
 
   block(head: string, write: () => void): void {

@@ -34,6 +34,8 @@ export interface Variable {
   edited: boolean;
   /** True if that value may be an array. */
   appended?: boolean;
+  /** True if a `let` writes to the variable or inside it. Only noted for `event`. */
+  isAssigned?: true;
 }
 
 /** A name that a pattern or a `for` case binds. */

@@ -1,9 +1,8 @@
 import { MAX_EVENT_BYTES } from '../../../limits.js';
 import { type Chunk, joinChunks } from '../../../values/bytes.js';
-import type { JsonReader } from '../../../values/json-reader.js';
 import { oversize } from '../../format.js';
 import type { Decoder, DecoderOutput } from '../../parts.js';
-import { addValue, reasonOf } from './read.js';
+import { addMessage, reasonOf } from './read.js';
 import { JsonScanner, LF, OPEN_ARRAY, OPEN_RECORD, type Step } from './scanner.js';
 import { Window } from './window.js';
 
@@ -28,10 +27,7 @@ export class ElementStream implements Decoder {
   /** After a fault, reading goes on at a line that begins as a document does. */
   private readonly opener: number;
 
-  constructor(
-    private readonly reader: JsonReader,
-    private readonly path: readonly string[],
-  ) {
+  constructor(private readonly path: readonly string[]) {
     this.opener = path.length === 0 ? OPEN_ARRAY : OPEN_RECORD;
   }
 
@@ -114,7 +110,7 @@ export class ElementStream implements Decoder {
   private endElement(end: number, output: DecoderOutput): void {
     const text = this.window.bytes.subarray(this.start, end);
     try {
-      if (!this.isOversize) addValue(this.reader, text, output);
+      if (!this.isOversize) addMessage(text, output);
     } catch (error) {
       // It is kept as a document, which is what a redrive reads.
       const head = `${this.path.map((key) => `{${JSON.stringify(key)}:`).join('')}[`;

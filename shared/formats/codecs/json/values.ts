@@ -1,12 +1,12 @@
-import { isAscii, isUtf8 } from 'node:buffer';
 import { MAX_EVENT_BYTES } from '../../../limits.js';
 import { type Chunk, toBuffer } from '../../../values/bytes.js';
-import type { JsonReader } from '../../../values/json-reader.js';
+import type { LineReader } from '../../../values/json-text.js';
+import type { Value } from '../../../values/value.js';
 import { oversize } from '../../format.js';
 import type { Decoder, DecoderOutput } from '../../parts.js';
 import { utf8Text } from '../../text/read-text.js';
 import { BrokenText } from './broken-text.js';
-import { addValue, faultOf, type Read, readValue } from './read.js';
+import { addValue, faultOf, readValue } from './read.js';
 import { CR, JsonScanner, LF, OPEN_RECORD } from './scanner.js';
 import { Window } from './window.js';
 
@@ -29,7 +29,7 @@ export class ValueStream implements Decoder {
   private at = 0;
   /** How far after `start` the open value begins. */
   private valueOffset: number | undefined;
-  private waiting: Read[] = [];
+  private waiting: Value[] = [];
   private lastOpener = 0;
   private followsRecord = false;
   private hasLines = false;
@@ -38,10 +38,7 @@ export class ValueStream implements Decoder {
   private isSkipping = false;
 
   /** With `isPrompt`, a value that ends a chunk does not wait for a line end, which its sender may never write. */
-  constructor(
-    private readonly reader: JsonReader,
-    private readonly isPrompt: boolean,
-  ) {}
+  constructor(private readonly isPrompt: boolean) {}
 
   push(data: Chunk, output: DecoderOutput): void {
     const bytes = toBuffer(data);
@@ -102,8 +99,8 @@ export class ValueStream implements Decoder {
     const { bytes } = this.window;
     const from = this.at;
     const end = from + bytes.subarray(from).lastIndexOf(LF) + 1;
-    const lines = bytes.subarray(from, end);
-    const encoding = isAscii(lines) ? 'latin1' : isUtf8(lines) ? 'utf8' : undefined;
+    // Only a line that starts here or later is read whole.
+    const records = end > from ? output.unbuilt?.scanner.lines(bytes.subarray(from, end)) : undefined;
     for (;;) {
       if (this.broken) {
         const length = this.broken.measure(bytes, this.start);
@@ -114,21 +111,27 @@ export class ValueStream implements Decoder {
         this.reject(length, output);
       }
       const isLineStart = this.at === 0 || bytes[this.at - 1] === LF;
-      if (this.at === this.start && isLineStart && this.at >= from) this.readLines(end, encoding, output);
+      if (this.at === this.start && isLineStart && this.at >= from) this.readLines(from, end, records, output);
       if (this.at === bytes.length) return;
       this.scan(output);
     }
   }
 
   /** The fast path. It stops at the first line that is not one value. */
-  private readLines(linesEnd: number, encoding: BufferEncoding | undefined, output: DecoderOutput): void {
+  private readLines(from: number, linesEnd: number, records: LineReader | undefined, output: DecoderOutput): void {
     const { bytes } = this.window;
     let { start } = this;
     try {
       while (start < linesEnd) {
+        const text = records?.read(start - from);
+        if (records && text) {
+          output.unbuilt?.add(text);
+          start = from + records.next;
+          continue;
+        }
         const end = bytes.indexOf(LF, start);
         if (end - start > MAX_EVENT_BYTES) break;
-        addValue(this.reader, encoding ? bytes.toString(encoding, start, end) : bytes.subarray(start, end), output);
+        addValue(bytes.subarray(start, end), output);
         start = end + 1;
       }
     } catch {
@@ -177,7 +180,7 @@ export class ValueStream implements Decoder {
 
   private endValue(end: number): boolean {
     try {
-      this.waiting.push(readValue(this.reader, this.window.bytes.subarray(this.start + (this.valueOffset ?? 0), end)));
+      this.waiting.push(readValue(this.window.bytes.subarray(this.start + (this.valueOffset ?? 0), end)));
       this.valueOffset = undefined;
       return true;
     } catch {
@@ -193,7 +196,7 @@ export class ValueStream implements Decoder {
   }
 
   private deliver(output: DecoderOutput): void {
-    for (const [value, asRead] of this.waiting) output.add(value, asRead);
+    for (const value of this.waiting) output.add(value);
     this.waiting = [];
     this.start = this.valueOffset === undefined ? this.at : this.start + this.valueOffset;
     this.valueOffset &&= 0;
@@ -226,7 +229,7 @@ export class ValueStream implements Decoder {
 
   private rejectText(text: Buffer, output: DecoderOutput): void {
     if (text.length <= MAX_EVENT_BYTES) {
-      output.reject(utf8Text(text) ?? Buffer.from(text), faultOf(this.reader, text));
+      output.reject(utf8Text(text) ?? Buffer.from(text), faultOf(text));
       return;
     }
     const { raw, reason } = oversize('line', [text], MAX_EVENT_BYTES);
