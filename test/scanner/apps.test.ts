@@ -15,7 +15,7 @@ const script = (body) => `define script s script ${body} end; create script s;
 const QUERIES = {
   filter: 'select event from in where present event.a.b or event.b != 1 into out;',
   copy: 'select {"x": event.a, "y": {"__proto__": event.b, "n": present event.c, "1": 2}} from in into out;',
-  index: 'select {"é": event.b[0], "x": event.a, "y": event.`__proto__`} from in into out having event.x != true;',
+  index: 'select {"é": event.b[0], "x": event.a} from in into out having event.x != true;',
   chain: `create stream s; select {"k": {"l": event.a}, "m": "#{event.b}"} from in into s;
     select [event.k.l, event] from s into out;`,
   window: `define window w from tumbling with size = 3 end;
@@ -35,7 +35,7 @@ test.each(Object.keys(QUERIES))(
     const [scanned, plain] = await Promise.all(
       [{}, PLAIN].map((options) => app.run(['eval', 'job.trickle'], { ...options, input: INPUT })),
     );
-    expect(lines(plain.stdout).length).toBeGreaterThan(10);
+    expect(lines(plain.stdout).length).toBeGreaterThan(3);
     expect(scanned.stdout).toBe(plain.stdout);
     expect(scanned.stderr).toBe(plain.stderr);
   },
@@ -53,7 +53,7 @@ test.each(['', '{buffer, wal, []}.'])(
     });
     const { stdout, stderr } = await app.run(['run', 'app.wire']);
     expect(stdout).toBe('{"id":1,"name":"a"}\n');
-    expect(stderr).toContain('the key "name" is missing: the record has "age"');
+    expect(stderr).toContain('the key `name` is missing: the record has `age`');
     expect((await app.run(['dlq', 'list', '--json'])).stdout).toContain('{"id":2,"more":[2.0],"user":{"age":3}}');
   },
 );

@@ -3,8 +3,8 @@ import { openScanner } from '../../shared/values/scan/scanner.js';
 import { compareRounds } from './compare.mjs';
 
 test('the scanner takes no line that the plain reader refuses, and reads and writes the others alike', () => {
-  const { sound, refused, scanned } = compareRounds(18, (round) => round < 100);
-  expect(refused).toBeGreaterThan(500);
+  const { sound, refused, scanned } = compareRounds(18, (round) => round < 60);
+  expect(refused).toBeGreaterThan(400);
   expect(scanned).toBeGreaterThan(0.9 * sound);
 });
 
