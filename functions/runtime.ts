@@ -66,6 +66,7 @@ export class FunctionRuntime {
       exit: (_status, how) => this.log.error(how?.reason ?? 'a step asked to exit, which a function cannot do'),
       fetchReference: this.fetchReference,
       ...(program.cursors && { resumption: program.cursors(requiredVariable('GROUNDWIRE_TABLE'), this.blobs) }),
+      rateAccounts: program.rateAccounts?.(requiredVariable('GROUNDWIRE_TABLE'), this.blobs),
       putObject: async (key, Body) => {
         const { sdk, client } = await this.s3();
         await client.send(new sdk.PutObjectCommand({ Bucket: this.bucket, Key: OUTPUT_OBJECTS + key, Body }));

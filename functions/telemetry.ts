@@ -1,8 +1,10 @@
 import { type FunctionProgram, METRICS_NAMESPACE, STORE_FAILURES } from '../shared/aws/function-program.js';
 import type { Engine } from '../shared/engine/engine.js';
 import { measure, toMetricEvents } from '../shared/engine/metrics.js';
+import type { PacingStats } from '../shared/engine/pacing.js';
 import type { Measurement } from '../shared/engine/pipeline.js';
 import { FATES, StepStats } from '../shared/engine/stats.js';
+import { BACKLOG_SECONDS } from '../shared/rate/limit.js';
 import { mapRecord, type ValueRecord } from '../shared/values/value.js';
 import { writeOwnLines } from './own-lines.js';
 
@@ -10,6 +12,7 @@ import { writeOwnLines } from './own-lines.js';
 export class Telemetry {
   private readonly reported = new Map<string, StepStats>();
   private readonly measured = new Map<string, ValueRecord>();
+  private readonly reportedPacing = new Map<string, PacingStats>();
   private storeFailures = 0;
   private writtenAtMs = -Infinity;
 
@@ -26,6 +29,7 @@ export class Telemetry {
     const nodes = [...this.engine.nodes.values()];
     if (!this.mayHold()) {
       const lines = nodes.map(({ step, stats }) => this.embeddedMetrics(step.name, stats));
+      for (const [step, stats] of this.engine.pacingStats) lines.push(this.pacingMetrics(step, stats));
       writeOwnLines(process.stdout, lines.join('') + this.storeFailureMetric());
       this.writtenAtMs = Date.now();
     }
@@ -63,6 +67,21 @@ export class Telemetry {
     const directive = { Namespace: METRICS_NAMESPACE, Dimensions: [['app', 'step']], Metrics };
     const _aws = { Timestamp: Date.now(), CloudWatchMetrics: [directive] };
     return `${JSON.stringify({ _aws, app: this.program.app, step, ...values })}\n`;
+  }
+
+  private pacingMetrics(step: string, stats: PacingStats): string {
+    const before = this.reportedPacing.get(step);
+    this.reportedPacing.set(step, { ...stats });
+    const values = Object.entries({
+      paced: stats.paced - (before?.paced ?? 0),
+      throttled: stats.throttled - (before?.throttled ?? 0),
+      [BACKLOG_SECONDS]: Math.ceil((stats.backlogEndsMs - Date.now()) / 1000),
+    }).filter(([, value]) => value > 0);
+    if (values.length === 0) return '';
+    const Metrics = values.map(([Name]) => ({ Name, Unit: Name === BACKLOG_SECONDS ? 'Seconds' : 'Count' }));
+    const directive = { Namespace: METRICS_NAMESPACE, Dimensions: [['app', 'step']], Metrics };
+    const _aws = { Timestamp: Date.now(), CloudWatchMetrics: [directive] };
+    return `${JSON.stringify({ _aws, app: this.program.app, step, ...Object.fromEntries(values) })}\n`;
   }
 
   /** It is the whole app's, so that one alarm covers every source. The log line also names the step. */

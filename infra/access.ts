@@ -12,6 +12,7 @@ import { APP_SECRET } from '../shared/aws/fetch-reference.js';
 import { INPUT_OBJECTS, OUTPUT_OBJECTS } from '../shared/aws/function-program.js';
 import { MESSAGE_BLOBS, STATE_BLOBS } from '../shared/aws/s3-blobs.js';
 import type { Reference } from '../shared/engine/references.js';
+import { RATE_RECORDS } from '../shared/rate/limit.js';
 import { mapRecord } from '../shared/values/value.js';
 import { formatArn } from './arn.js';
 import { acknowledgeWildcard } from './conventions.js';
@@ -78,6 +79,9 @@ export function grantAccess(role: Role, plan: FunctionPlan, app: AppResources): 
   if (table && (usesStateTable(plan) || plan.keepsCursors)) {
     allow(role, ['dynamodb:BatchGetItem', 'dynamodb:PutItem'], [table.tableArn]);
     environment.GROUNDWIRE_TABLE = table.tableName;
+  } else if (table && plan.rates.length > 0) {
+    grantRateRecords(role, table.tableArn);
+    environment.GROUNDWIRE_TABLE = table.tableName;
   }
 
   for (const { actions, arn, wildcardReason } of plan.grants)
@@ -92,6 +96,17 @@ export function grantAccess(role: Role, plan: FunctionPlan, app: AppResources): 
     if (own !== undefined) environment.GROUNDWIRE_SECRET = own;
   }
   return environment;
+}
+
+/** The table also has the state of other steps, which this role has no business with. */
+function grantRateRecords(role: Role, tableArn: string): void {
+  role.addToPolicy(
+    new PolicyStatement({
+      actions: ['dynamodb:BatchGetItem', 'dynamodb:PutItem'],
+      resources: [tableArn],
+      conditions: { 'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': [`${RATE_RECORDS}*`] } },
+    }),
+  );
 }
 
 /** The keys work only through other services, and so only for resources that the role may use anyway. */

@@ -14,6 +14,7 @@ import { addFunction, logicalIdOf } from './functions.js';
 import { separateLogicalIds } from './logical-ids.js';
 import { tagQueues } from './queue-tags.js';
 import { addQueue } from './queues.js';
+import { addRates } from './rates.js';
 import { addSourceAlarm } from './source-alarm.js';
 import { addStorage } from './storage.js';
 import { type AddedTrigger, addTrigger } from './triggers/index.js';
@@ -54,6 +55,7 @@ export class AppConstruct extends Construct {
       }
     }
     addSourceAlarm(this, deployment);
+    addRates(this, deployment);
     separateLogicalIds(this);
     if (deployment.settings.dashboard) addDashboard(this, app);
     for (const [key, value] of Object.entries(deployment.settings.tags)) Tags.of(this).add(key, value);

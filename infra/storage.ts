@@ -21,7 +21,7 @@ export interface Storage {
 }
 
 export function addStorage(scope: Construct, { functions, secrets }: Deployment): Storage {
-  const needsTable = functions.some((one) => usesStateTable(one) || one.keepsCursors);
+  const needsTable = functions.some((one) => usesStateTable(one) || one.keepsCursors || one.rates.length > 0);
   return {
     bucket: addBucket(scope),
     table: needsTable ? addTable(scope) : undefined,

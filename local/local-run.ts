@@ -18,6 +18,8 @@ import { finishWork } from './shutdown.js';
 import { Sources } from './sources.js';
 
 const CLOCK_MS = 20;
+/** Times are whole milliseconds, and a timer can fire one early. */
+const CLOCK_GRAIN_MS = 3;
 
 export interface RunOptions {
   readonly dataDir: string;
@@ -31,6 +33,8 @@ export interface Summary {
   readonly deadLettered: number;
   readonly waiting: number;
   readonly held: number;
+  /** How long the events that wait for a sink's `rate` will take. */
+  readonly backlogMs?: number;
 }
 
 /** An app in this process. Its plan can be changed while it runs. */
@@ -60,6 +64,13 @@ export class LocalRun {
     this.host = {
       platform: 'local',
       resumption: this.resumption,
+      rateAccounts: {
+        store: {
+          read: (keys) => this.buffers.state.read(keys),
+          putNextVersion: (...record) => this.buffers.state.putNextVersion(...record),
+        },
+        skewMs: CLOCK_GRAIN_MS,
+      },
       writeLog: (record) => {
         writeLog(record);
         this.metrics.nodeEvents.hear(record);
@@ -118,8 +129,15 @@ export class LocalRun {
     });
   }
 
+  /** When the last event that waits for a sink's `rate` has its turn. */
+  get backlogEndsMs(): number {
+    return Math.max(0, ...[...this.engine.pacingStats.values()].map(({ backlogEndsMs }) => backlogEndsMs));
+  }
+
   summary(): Summary {
+    const backlogMs = this.backlogEndsMs - Date.now();
     return {
+      ...(backlogMs > 0 && { backlogMs }),
       delivered: this.metrics.total('delivered'),
       dropped: this.metrics.total('dropped'),
       deadLettered: this.buffers.deadLettered,

@@ -30,8 +30,12 @@ async function drainAndFlush(run: LocalRun, stoppedAtMs: number): Promise<void> 
   }
 }
 
-async function drain({ engine, ending, buffers: { queues } }: LocalRun, stoppedAtMs: number): Promise<void> {
-  const hasWork = (): boolean => !engine.isIdle || queues.hasWorkBy(stoppedAtMs + ending.awaitsRetriesMs);
+async function drain(run: LocalRun, stoppedAtMs: number): Promise<void> {
+  const { engine, ending } = run;
+  const { queues } = run.buffers;
+  // When the input has ended, what waits for a sink's `rate` is still to be done, however long that takes.
+  const fromMs = (): number => (ending.awaitsRetriesMs > 0 ? Math.max(stoppedAtMs, run.backlogEndsMs) : stoppedAtMs);
+  const hasWork = (): boolean => !engine.isIdle || queues.hasWorkBy(fromMs() + ending.awaitsRetriesMs);
   while (ending.mayDrain && hasWork()) await sleep(POLL_MS);
   if (!ending.mayDrain) {
     // A loop, or retries that keep coming due, would never let the engine fall idle.

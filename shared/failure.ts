@@ -9,12 +9,16 @@ import { inspect } from 'node:util';
  */
 export type Culprit = 'event' | 'credential' | 'permission';
 
+export const MAX_RETRY_AFTER_MS = 12 * 3600_000;
+
 export interface FailureOptions {
   /** Trying again cannot help, so the event is dead-lettered at once. */
   readonly permanent?: boolean;
   /** The least wait that the peer asked for. */
   readonly retryAfterMs?: number | undefined;
   readonly culprit?: Culprit | undefined;
+  /** The peer says that requests come too fast. A sink with a `rate` slows down. */
+  readonly isThrottle?: boolean | undefined;
 }
 
 /** Why a step did not take an event. Any other thrown error counts as a transient failure. */
@@ -22,12 +26,14 @@ export class Failure extends Error {
   readonly permanent: boolean;
   readonly retryAfterMs: number | undefined;
   readonly culprit: Culprit | undefined;
+  readonly isThrottle: boolean;
 
   constructor(message: string, options: FailureOptions = {}) {
     super(message);
     this.permanent = options.permanent ?? false;
     this.retryAfterMs = options.retryAfterMs;
     this.culprit = options.culprit;
+    this.isThrottle = options.isThrottle ?? false;
   }
 }
 

@@ -6,6 +6,7 @@ import { openLog } from '../../local/logging/open-log.js';
 import { superviseUserCode } from '../../local/stray-errors.js';
 import { after } from '../../local/timer.js';
 import type { Watcher } from '../../local/watch/watcher.js';
+import { describeWait } from '../../shared/rate/wording.js';
 import { INTERRUPTED, onSignal } from '../terminal/interruption.js';
 import { showReading } from '../terminal/reading-progress.js';
 
@@ -112,11 +113,15 @@ async function appWithApi(
   return createControlApi(files, local, { address, dataDir: flags.data, readable: flags.apiReads, ownFiles });
 }
 
-function describeSummary({ delivered, dropped, deadLettered, waiting, held }: Summary, flags: RunFlags): string {
+function describeSummary(
+  { delivered, dropped, deadLettered, waiting, held, backlogMs }: Summary,
+  flags: RunFlags,
+): string {
   return [
     `${delivered} delivered, ${dropped} dropped, ${deadLettered} dead-lettered, ${waiting} waiting, ${held} held in windows\n`,
     deadLettered > 0 ? `see the dead letters with: groundwire dlq list --data ${flags.data}\n` : '',
     waiting > 0 ? `waiting events are in ${flags.data}, and go on with the next run\n` : '',
+    waiting > 0 && backlogMs ? `at their sink's rate, they will take ${describeWait(backlogMs)}\n` : '',
     held > 0 && !flags.keepState ? 'events in windows end with the run, unless it has --keep-state\n' : '',
   ].join('');
 }

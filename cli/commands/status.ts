@@ -1,12 +1,15 @@
+import { deployedBacklogs, localBacklogs, type RateBacklog } from '../../control/rate-backlogs.js';
 import { DEAD_LETTERS } from '../../local/store/store.js';
 import { describeStranded } from '../../local/store/stranded.js';
+import { describeWait } from '../../shared/rate/wording.js';
 import { openLocalTarget, type TargetFlags } from '../common/target.js';
 import { formatTable, printLine, printWarning } from '../terminal/output.js';
 
 type Row = Readonly<Record<string, string | number>>;
+type Flags = TargetFlags & { readonly json?: boolean };
 
-export async function status(flags: TargetFlags & { readonly json?: boolean }): Promise<number> {
-  const tables = flags.app === undefined ? [await localRows(flags)] : await deployedRows(flags.app, flags);
+export async function status(flags: Flags): Promise<number> {
+  const tables = flags.app === undefined ? await localRows(flags) : await deployedRows(flags.app, flags);
   for (const rows of tables.filter((table) => table.length > 0)) {
     const heading = Object.keys(rows[0] ?? {}).map((key) => key.replace(/[A-Z]/g, ' $&').toUpperCase());
     if (flags.json) await printLine(rows.map((row) => JSON.stringify(row)).join('\n'));
@@ -16,20 +19,28 @@ export async function status(flags: TargetFlags & { readonly json?: boolean }): 
   return 0;
 }
 
-async function localRows(flags: TargetFlags): Promise<Row[]> {
+async function localRows(flags: Flags): Promise<Row[][]> {
   const { store, apps, isShared } = await openLocalTarget(flags);
   if (store && isShared) for (const notice of describeStranded(store, 'APP')) process.stderr.write(`${notice}\n`);
-  return apps.flatMap((app) =>
+  const queues = apps.flatMap((app) =>
     app.queues().map((queue) => ({
       ...(isShared && { app: app.name }),
       queue: queue === DEAD_LETTERS ? 'dead letters' : queue,
       events: app.depth(queue).events,
     })),
   );
+  const backlogs = apps.flatMap((app) =>
+    localBacklogs(app).map((one) => ({ ...(isShared && { app: app.name }), ...backlogRow(one, flags) })),
+  );
+  return [queues, backlogs];
+}
+
+function backlogRow({ sink, backlogMs }: RateBacklog, { json }: Flags): Row {
+  return json ? { sink, backlogSeconds: Math.ceil(backlogMs / 1000) } : { sink, backlog: describeWait(backlogMs) };
 }
 
 /** SQS counts messages, and a message may hold many events. */
-async function deployedRows(appName: string, flags: TargetFlags): Promise<Row[][]> {
+async function deployedRows(appName: string, flags: Flags): Promise<Row[][]> {
   const { findWithLeftBehind } = await import('../../control/deployed/left-behind.js');
   const { app, leftBehind } = await findWithLeftBehind(appName, flags, printWarning);
   const left = leftBehind.map(async ({ name, holds, url }) => {
@@ -44,6 +55,10 @@ async function deployedRows(appName: string, flags: TargetFlags): Promise<Row[][
   });
   return [
     await Promise.all(queues),
+    (await deployedBacklogs(app)).map((one) => ({
+      ...backlogRow(one, flags),
+      rate: app.rates.find(({ sink }) => sink === one.sink)?.rate ?? '',
+    })),
     app.functions.map(({ name, trigger, url = '' }) => ({ function: name, trigger, url })),
     (['listener', 'bucket', 'table'] as const).flatMap((kind) =>
       app.resources(kind).map(({ name, address }) => ({ resource: name, address })),

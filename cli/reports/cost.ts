@@ -12,7 +12,12 @@ const dollars = new Intl.NumberFormat('en-US', { style: 'currency', currency: 'U
 
 export function report(estimate: Estimate): string {
   const { app, pricesAsOf } = estimate;
-  const paragraphs = [...packingNote(estimate), ...overloadNotes(estimate), containerNote(estimate)];
+  const paragraphs = [
+    ...packingNote(estimate),
+    ...overloadNotes(estimate),
+    ...rateNotes(estimate),
+    containerNote(estimate),
+  ];
   return [
     `${printable(app)}: a month at us-east-1 list prices of ${pricesAsOf}, with no free tier`,
     table(estimate),
@@ -60,6 +65,10 @@ function packingNote({ entrances, timers, assumptions }: Estimate): string[] {
         'If senders can put several in a request, say how many with --events-per-request.'
       : 'Packing saves only because events come in bulk. At one event per HTTP request it gains nothing.',
   ];
+}
+
+function rateNotes({ groundwire: { overRate = [] } }: Estimate): string[] {
+  return overRate.map((name) => `${name} would fall behind: it gets more events than its \`rate\` lets through.`);
 }
 
 function overloadNotes({ groundwire }: Estimate): string[] {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Trigger } from '../../shared/aws/manifest.js';
 import type { AwsGrant, TriggerSource } from '../../shared/connectors/kit/aws-needs.js';
 import type { Reference } from '../../shared/engine/references.js';
+import type { Rate } from '../../shared/rate/limit.js';
 import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { Plan } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
@@ -34,6 +35,14 @@ export interface Sizing {
   readonly gatherS?: number | undefined;
 }
 
+/** A sink with a `rate`. */
+export interface RatePlan extends Rate {
+  readonly step: string;
+  /** The steps of one sink share its limit. */
+  readonly sink: string;
+  readonly isKeyed: boolean;
+}
+
 export interface FunctionPlan {
   readonly name: string;
   readonly trigger: Trigger;
@@ -54,6 +63,7 @@ export interface FunctionPlan {
   readonly grants: readonly AwsGrant[];
   /** It runs a user's monitor, whose cursor is in the app's table. */
   readonly keepsCursors: boolean;
+  readonly rates: readonly RatePlan[];
   readonly writesObjects: boolean;
   readonly trustsAmazon: boolean;
 }

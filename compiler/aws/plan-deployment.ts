@@ -14,6 +14,7 @@ import { metricsHoldOf } from './latency.js';
 import { Layout } from './layout.js';
 import { locateApp } from './location.js';
 import { Queues } from './queues.js';
+import { ratesOf } from './rates.js';
 import { checkDeployable } from './refusals.js';
 import { secretValuesOf, withoutSecrets } from './secret-values.js';
 import { checkBatching, checkLatency, checkSinkTimeouts, sizingOf } from './sizing.js';
@@ -84,6 +85,7 @@ function planFunction(
   });
   const { name, trigger, subject, reads, retryQueue, socketVariables = {} } = outline;
   const directMs = directTimeOf(layout.steps.get(name));
+  const rates = ratesOf(outline.steps);
   const needs = steps.flatMap(({ connector }) => connector?.aws ?? []);
   const keepsCursors = needs.some(({ cursor }) => cursor);
   return {
@@ -97,6 +99,7 @@ function planFunction(
         ...[...needs, ...steps].flatMap(({ grants }) => grants ?? []),
         ...writtenGrantsOf(name, plan.settings.values),
       ],
+      rates,
       trustsAmazon: needs.some(({ trustsAmazon }) => trustsAmazon),
       keepsCursors,
       writesObjects: needs.some(({ objects }) => objects),
@@ -114,6 +117,7 @@ function planFunction(
       metricsHoldMs: metricsHoldOf(directMs, plan.settings.values),
       metricsSteps: metricsSources.map(({ step }) => step.name),
       cursors: keepsCursors ? Code.exported('aws/table-cursors', 'tableCursors') : undefined,
+      ...(rates.length > 0 && { rateAccounts: Code.exported('aws/rate-accounts', 'rateAccountsIn') }),
       secretsTtlMs: plan.settings.values.secrets_ttl * 1000,
       readers: { secret: readerOf('secret', 'secretReader'), ssm: readerOf('ssm', 'parameterReader') },
     },

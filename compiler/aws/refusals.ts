@@ -4,6 +4,7 @@ import { type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { directTimeOf, mustBeQueued } from './direct.js';
 import type { Layout } from './layout.js';
+import { fitsReceives } from './rates.js';
 import type { TriggerReport } from './triggers/definition.js';
 import { bucketFolderOf, triggerOf, triggerSourceOf } from './triggers/index.js';
 
@@ -27,6 +28,11 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
 
     if (!fitsFifoBuffer(planned, layout)) {
       refuse('behind a FIFO buffer, its `retry` would outlast what SQS allows a message', FIFO_RETRY_HINT);
+    }
+
+    if (isBehindFifo(planned, layout) && !fitsReceives([planned], 'alone')) {
+      const why = 'behind a FIFO buffer, its `rate` would use up the receives that SQS allows a message';
+      refuse(why, 'allow two requests in twice the span, or use a buffer without order');
     }
 
     if (buffer || planned.isSource || planned.stateful) {
@@ -55,14 +61,16 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
   }
 }
 
-function fitsFifoBuffer({ step }: PlannedStep, layout: Layout): boolean {
+function isBehindFifo({ step }: PlannedStep, layout: Layout): boolean {
+  return [...layout.workerSteps].some(([buffer, steps]) => layout.get(buffer).buffer?.fifo && steps.has(step.name));
+}
+
+function fitsFifoBuffer(planned: PlannedStep, layout: Layout): boolean {
+  const { step } = planned;
   if (step.kind === 'buffer' || step.retry === undefined || step.handler) return true;
-  const isBehindFifo = [...layout.workerSteps].some(
-    ([buffer, steps]) => layout.get(buffer).buffer?.fifo && steps.has(step.name),
-  );
   const { count, totalMs } = planOfWaits(step.retry);
   // An event that is skipped while its sink is down can wait as much again.
-  return !isBehindFifo || (2 * count <= MOST_FIFO_WAITS && 2 * totalMs <= LONGEST_FIFO_RETRY_MS);
+  return !isBehindFifo(planned, layout) || (2 * count <= MOST_FIFO_WAITS && 2 * totalMs <= LONGEST_FIFO_RETRY_MS);
 }
 
 function checkSource(planned: PlannedStep, layout: Layout, settings: Settings, report: TriggerReport): void {

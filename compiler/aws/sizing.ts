@@ -1,12 +1,13 @@
 import { budgetOf, MOST_RESERVE_MS } from '../../shared/aws/time-budget.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
-import type { Plan, PlannedStep } from '../plan/plan.js';
+import { type Plan, type PlannedStep, rateOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import type { FunctionOutline } from './cut.js';
 import { batchingOf, type FunctionPlan, type Sizing } from './deployment.js';
 import { batchFor, windowFor } from './latency.js';
 import type { Layout } from './layout.js';
 import type { Queues } from './queues.js';
+import { fitsReceives } from './rates.js';
 import { outsideQueueOf, triggerNamed } from './triggers/index.js';
 
 const DEFAULT_MEMORY_MB = 512;
@@ -35,7 +36,9 @@ function defaultTimeoutOf({ trigger, steps, reads }: FunctionOutline, queues: Qu
 }
 
 /** A FIFO queue allows no window, and in someone else's queue it could outlast the visibility timeout. */
-function canGather({ trigger, reads }: FunctionOutline, queues: Queues): boolean {
+function canGather({ trigger, reads, steps }: FunctionOutline, queues: Queues): boolean {
+  // Events that come back for their turn at a sink's `rate` would miss it.
+  if (steps.some((one) => rateOf(one) && !one.connector?.aws.gatherS)) return false;
   return trigger === 'worker' && !reads.some((name) => queues.get(name).ownership === 'theirs');
 }
 
@@ -54,11 +57,14 @@ export function sizingOf(outline: FunctionOutline, settings: Settings, layout: L
   const own = ownSettingsOf(outline.name, settings);
   const gatherS = gatherTimeOf(outline, queues);
   const windowS = latencyWindowOf(outline, settings, layout, queues);
+  const isAlone = outline.trigger === 'ordered-worker' && !fitsReceives(outline.steps, 'inBatch');
   return {
     gatherS: Math.max(gatherS, windowS) || undefined,
     memoryMb: own?.memory ?? settings.memory ?? DEFAULT_MEMORY_MB,
     timeoutS: own?.timeout ?? settings.timeout ?? defaultTimeoutOf(outline, queues),
-    batch: own?.batch ?? settings.batch ?? Math.max(gatherS ? GATHERED_BATCH : DEFAULT_BATCH, batchFor(windowS)),
+    batch: isAlone
+      ? 1
+      : (own?.batch ?? settings.batch ?? Math.max(gatherS ? GATHERED_BATCH : DEFAULT_BATCH, batchFor(windowS))),
     concurrency: own?.concurrency ?? settings.concurrency,
   };
 }

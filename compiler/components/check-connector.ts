@@ -15,6 +15,7 @@ import { fillEnvironment, type UnsetVariable } from './environment.js';
 import { ignoringUnknownKeys } from './ignored-keys.js';
 import { refuseLiteralSecrets } from './literal-secrets.js';
 import { type OptionsSite, parseOptions, parseOptionsWith } from './parse-options.js';
+import { looksLikeRate, type RateSetting } from './rate-setting.js';
 import type { Registry } from './registry.js';
 import { RETRY_KEYS, RETRY_SETTING } from './retry-setting.js';
 import { findNumericSecrets, findSecrets, type SecretOption } from './secrets.js';
@@ -83,7 +84,11 @@ function userModule(
   ];
   const config = isRecord(written.config) ? written.config : {};
   warnOfUnusedSettings(node, written, {}, false, diagnostics);
-  const settings = { ...written, retry: written.retry ?? retryInConfig(node, config.retry, diagnostics) };
+  const settings = {
+    ...written,
+    retry: written.retry ?? retryInConfig(node, config.retry, diagnostics),
+    rate: written.rate ?? rateInConfig(node, config.rate, diagnostics),
+  };
   return {
     ...{ spec: undefined, format: undefined, config, settings },
     aws: { ...(isMonitor && { cursor: true }), timeoutMs: node.userFunction?.timeoutMs },
@@ -107,6 +112,12 @@ function retryInConfig(
     diagnostics.warning('option-has-no-effect', node.placeOf(['config', 'retry', ...issue.path.map(String)]), message);
   }
   return data;
+}
+
+function rateInConfig(node: ConnectorNode, rate: Value | undefined, diagnostics: Diagnostics): RateSetting | undefined {
+  if (rate === undefined || !looksLikeRate(rate)) return undefined;
+  const placeOf: OptionsSite['placeOf'] = (path) => node.placeOf(['config', ...path]);
+  return parseOptions(CONNECTOR_SETTINGS, { rate }, { subject: `\`${node.label}\``, diagnostics, placeOf })?.rate;
 }
 
 function builtIn(

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { ReconnectPolicy } from '../../shared/connectors/kit/connector.js';
 import type { Value } from '../../shared/values/value.js';
+import { RATE_SETTING } from './rate-setting.js';
 import { RETRY_SETTING } from './retry-setting.js';
 
 const value = z.custom<Value>(() => true);
@@ -44,6 +45,9 @@ export const CONNECTOR_SETTINGS = z.strictObject({
     .describe('Reports its counts to the `metrics` connector this often.'),
   retry: RETRY_SETTING.optional().describe(
     "How long a sink's transient failures are [retried](../guarantees.md#retries). It replaces the app's `retry`.",
+  ),
+  rate: RATE_SETTING.optional().describe(
+    'The most [requests](../rate-limits.md) that a sink makes in a span, across all instances: `5/s`, or a record.',
   ),
   reconnect: z
     .union([

@@ -1,5 +1,6 @@
 import { RECORD_LIFETIME_MS } from '../../shared/state/state-store.js';
 import type { Deployment, FunctionPlan } from '../aws/deployment.js';
+import { ratesIn } from '../aws/rates.js';
 import { triggerNamed } from '../aws/triggers/index.js';
 import type { Design } from './assumptions.js';
 import { HOURS_A_MONTH, LISTENER_MONTHLY_USD, PRICES, type PriceName, UNCONFIRMED_PRICES } from './prices.js';
@@ -43,6 +44,10 @@ export function billOf(deployment: Deployment, usage: Usage, design: Design): Ch
     metered('State writes', 'units', 'writeUnits', 'dynamoWriteUnit'),
     metered('State reads', 'units', 'readUnits', 'dynamoReadUnit'),
     charge('State storage', 'GB', tableGb, { dynamoGbMonth: tableGb, dynamoRecoveryGbMonth: tableGb }),
+    charge('Rate limits', 'units', monthly('rateWriteUnits') + monthly('rateReadUnits'), {
+      dynamoWriteUnit: monthly('rateWriteUnits'),
+      dynamoReadUnit: monthly('rateReadUnits'),
+    }),
     metered('S3 writes', '', 's3Puts', 's3Put'),
     metered('WebSocket messages', '', 'socketMessages', 'webSocketMessage'),
     metered('Schedule runs', '', 'scheduleRuns', 'scheduleRun'),
@@ -82,7 +87,7 @@ function alarmsOf({ queues, functions }: Deployment, design: Design): number {
   const onFunctions = functions
     .filter(({ reads }) => !reads.some((name) => unused.includes(name)))
     .reduce((sum, one) => sum + alarmsOn(one), 0);
-  return onQueues + onFunctions + Number(functions.some(({ source }) => source));
+  return onQueues + onFunctions + ratesIn({ functions }).length + Number(functions.some(({ source }) => source));
 }
 
 /** Each instance of a function fetches a secret again once its copy is too old. */

@@ -1,8 +1,9 @@
 import type { Trigger } from '../../shared/aws/manifest.js';
+import { paceOf } from '../../shared/rate/limit.js';
 import { usesStateTable } from '../aws/deployment.js';
 import { planDeployment } from '../aws/plan-deployment.js';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
-import type { Plan } from '../plan/plan.js';
+import { type Plan, rateOf } from '../plan/plan.js';
 import type { Assumptions, Design } from './assumptions.js';
 import { billOf, type Charge, MONTH_S, totalOf } from './bill.js';
 import { type Container, containerFor, lowestRateWhere } from './container.js';
@@ -24,6 +25,8 @@ export interface DesignEstimate {
   readonly queues: readonly { readonly name: string; readonly messagesPerInvocation: number }[];
   /** Functions that run one invocation at a time, and would need more time than there is. */
   readonly overloaded: readonly string[];
+  /** Sinks that would get more events than their `rate` lets through. It is left out if there are none. */
+  readonly overRate?: readonly string[];
 }
 
 export interface Saving {
@@ -94,7 +97,12 @@ function estimateOf(paths: EventPaths, assumptions: Assumptions, design: Design)
   const lines = billOf(paths.deployment, usage, design);
   const { invocations, sqsRequests, fifoRequests, dynamoCalls } = usage.meters;
   const alone = paths.deployment.functions.filter(usesStateTable);
+  const overRate = [...usage.paced].flatMap(([name, events]) => {
+    const rate = rateOf(paths.layout.get(name));
+    return rate && !rate.keyOf && events * paceOf(rate) > 1000 * rate.eventsPerRequest ? name : [];
+  });
   return {
+    ...(overRate.length > 0 && { overRate }),
     usd: totalOf(lines),
     lines,
     requests: {

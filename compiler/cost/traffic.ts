@@ -5,6 +5,7 @@ import { directTimeOf } from '../aws/direct.js';
 import { metricsHoldOf } from '../aws/latency.js';
 import type { TriggerDefinition } from '../aws/triggers/definition.js';
 import { outsideQueueOf, triggerNamed } from '../aws/triggers/index.js';
+import { rateOf } from '../plan/plan.js';
 import { type Assumptions, type Design, KEEPER_SLOWNESS } from './assumptions.js';
 import type { Entrance, EventPaths } from './event-paths.js';
 import {
@@ -19,6 +20,7 @@ import {
 } from './messages.js';
 import { batchingFor, emptyReceives } from './polling.js';
 import { BILLED_BYTES } from './prices.js';
+import { meterRate } from './rates.js';
 import { meterKeeper, meterUpdates } from './state.js';
 import { type Meter, Usage } from './usage.js';
 
@@ -254,6 +256,12 @@ class EntranceTraffic {
     if (stateful && design === 'hand-written') meterUpdates(writes, assumed, usage);
     if (connector === undefined || name === this.entrance.step) return;
     usage.sinks.add(name);
+    const rate = rateOf(paths.layout.get(name));
+    if (rate) {
+      addTo(usage.paced, name, events);
+      // A module is written to one event at a time, and each key has a ledger of its own.
+      meterRate(rate, rate.keyOf !== undefined, connector.spec && !rate.keyOf ? writes : events, usage);
+    }
     usage.add('logBytes', reports * LOG_BYTES.metrics);
     if (PRINTING_SINKS.includes(connector.spec?.name ?? '')) usage.add('logBytes', events * assumed.size);
     if (connector.aws.objects || connector.aws.writes?.service === 's3') usage.add('s3Puts', writes);

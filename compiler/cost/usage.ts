@@ -10,6 +10,8 @@ const METERS = [
   'dynamoCalls',
   'readUnits',
   'writeUnits',
+  'rateReadUnits',
+  'rateWriteUnits',
   'identityRecords',
   's3Puts',
   'socketMessages',
@@ -37,6 +39,8 @@ export class Usage {
   readonly queues = new Map<string, QueueLoad>();
   /** The steps that deliver events, and so report metrics. */
   readonly sinks = new Set<string>();
+  /** The events that come to each step with a `rate`. */
+  readonly paced = new Map<string, number>();
   private readonly work = new Map<string, Work>();
 
   add(meter: Meter, amount: number): void {

@@ -1,3 +1,4 @@
+import { describeRate } from '../../shared/rate/wording.js';
 import type { Deployment, FunctionPlan, QueuePlan } from '../aws/deployment.js';
 import { triggerNamed } from '../aws/triggers/index.js';
 import type { Plan, PlannedStep } from '../plan/plan.js';
@@ -107,6 +108,7 @@ export function pictureOfDeployment({ functions, queues }: Deployment): Picture 
     for (const queue of writes.filter((one) => !reads.includes(one))) connect(box, queueNamed(queue));
     if (trigger === 'keeper') connect(box, TABLE, 'state');
     if (trigger === 'ordered-worker') connect(box, TABLE, 'position');
+    for (const rate of plan.rates) connect(box, TABLE, `rate ${describeRate(rate)}${rate.isKeyed ? ' by key' : ''}`);
     if (plan.writesObjects) connect(box, BUCKET, 'objects');
     if (queueNamed(plan.retryQueue).kind === 'dead-letters') connect(box, queueNamed(plan.retryQueue));
   }

@@ -15,6 +15,7 @@ import { checkUserModules, userImportsOf } from '../user-modules.js';
 import { markModules } from './mark-modules.js';
 import type { PlannedStep } from './plan.js';
 import { planFunctionStep } from './plan-function.js';
+import { planRate } from './plan-rate.js';
 import { hasJsonCodec, OPEN_SCANNER } from './scanning.js';
 
 export interface StepsCheck extends ConnectorCheck {
@@ -112,6 +113,7 @@ function planStep(
     const at = node.placeOf(spec ? ['retry'] : ['config', 'retry']);
     check.diagnostics.warning('option-has-no-effect', at, `\`retry\` has no effect on \`${label}\`: ${why}`);
   }
+  const rate = planRate(node, connector, fedPorts.length > 0, check.diagnostics);
   if (spec?.buffer) {
     const buffer = { fifo: false, durable: true, limits: spec.buffer(config) };
     return {
@@ -131,6 +133,7 @@ function planStep(
     step: {
       ...({ kind: 'connector', ...active, metrics, open, config, format, fedPorts } as const),
       ...(format && hasJsonCodec(format) && { openScanner: OPEN_SCANNER }),
+      ...(rate && { rate }),
       reconnect: settings.reconnect,
       retry: settings.retry ?? check.retry,
       secrets: secrets.map(({ value }) => value),

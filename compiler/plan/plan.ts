@@ -1,6 +1,7 @@
 import type { AwsGrant } from '../../shared/connectors/kit/aws-needs.js';
 import type { FileConfig } from '../../shared/connectors/local/file-options.js';
 import type { Step } from '../../shared/engine/step.js';
+import type { RateLimit } from '../../shared/rate/limit.js';
 import type { PartIdentity } from '../../shared/tremor/query/saved-parts.js';
 import type { Unlinked } from '../code.js';
 import type { CheckedConnector } from '../components/check-connector.js';
@@ -42,6 +43,10 @@ export interface Plan {
 
 export function instanceOf({ step }: PlannedStep): string {
   return step.kind === 'buffer' ? step.name : step.instance;
+}
+
+export function rateOf({ step }: PlannedStep): Unlinked<RateLimit> | undefined {
+  return step.kind === 'connector' && step.open ? step.rate : undefined;
 }
 
 export function fileOf({ connector }: PlannedStep): FileConfig | undefined {

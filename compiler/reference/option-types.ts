@@ -14,7 +14,10 @@ import type { FaultHandler } from './fault-handler.js';
 import type { Grant } from './step.js';
 
 /** A variable of the environment, which is filled in when the app is compiled. */
-type Variable = \`\\\${env:\${string}}\`;`;
+type Variable = \`\\\${env:\${string}}\`;
+
+/** Requests and their span, such as \`5/s\`, \`100/m\` or \`1/200ms\`. */
+type Rate = \`\${number}/\${number | ''}\${'ms' | 's' | 'm' | 'h' | 'd'}\` | Variable;`;
 
 /** Settings that a schema cannot describe in full. */
 const WRITTEN_TYPES: Readonly<Record<string, string>> = {
@@ -23,6 +26,7 @@ const WRITTEN_TYPES: Readonly<Record<string, string>> = {
   preprocessors: 'readonly Preprocessor[]',
   postprocessors: 'readonly Postprocessor[]',
   retry: 'RetryOptions | FaultHandler<Event>',
+  rate: 'Rate | { limit: Rate; key?: string | ((event: Event) => unknown) }',
 };
 
 /** The types of what `from` and `to` take, as the text of a module. */

@@ -4,6 +4,7 @@ import type {
   BucketSourceOutput,
   FunctionOutput,
   QueueOutput,
+  RateOutput,
   ResourceOutput,
   StackOutput,
 } from '../../shared/aws/manifest.js';
@@ -80,6 +81,10 @@ export class DeployedApp {
 
   get bucketSources(): BucketSourceOutput[] {
     return this.outputs.filter((output) => output.kind === 'bucket-source');
+  }
+
+  get rates(): RateOutput[] {
+    return this.outputs.filter((output) => output.kind === 'rate');
   }
 
   resources(kind: ResourceOutput['kind']): ResourceOutput[] {

@@ -19,6 +19,7 @@ const CONDITION_KEYS = [
   'aws:principalaccount',
   'aws:resourceaccount',
   'aws:requestedregion',
+  'dynamodb:leadingkeys',
   'kms:viaservice',
   's3:tlsversion',
   's3:prefix',
@@ -45,7 +46,7 @@ const COMPARISONS: Record<string, (wanted: string, actual: string) => boolean> =
 };
 
 const comparisonOf = (operator: string): (typeof COMPARISONS)[string] | undefined =>
-  COMPARISONS[operator.replace(/Not|IfExists$/g, '')];
+  COMPARISONS[operator.replace(/^ForAllValues:|Not|IfExists$/g, '')];
 
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const strings = z.union([z.string(), z.array(z.string()).min(1)]).optional();
@@ -87,7 +88,7 @@ function conditionsHold({ Condition = {} }: Statement, facts: Facts): boolean {
     Object.entries(tests).every(([key, wanted]) => {
       const actual = facts[key.toLowerCase()];
       const negated = operator.includes('Not');
-      if (actual === undefined) return negated || operator.endsWith('IfExists');
+      if (actual === undefined) return negated || /^ForAllValues:|IfExists$/.test(operator);
       return negated !== listOf(wanted).some((each) => comparisonOf(operator)?.(String(each), actual));
     }),
   );

@@ -13,6 +13,7 @@ import {
   type Service,
 } from '../gateway/service.js';
 import { Upstream } from '../gateway/upstream.js';
+import type { Facts } from '../iam/policy.js';
 import { isObject, type JsonObject } from '../json.js';
 import { grantedArns } from '../stand-ins.js';
 import { arnOf } from '../template/identity.js';
@@ -78,7 +79,9 @@ export class DynamoDb implements Service, StreamService {
     return {
       action,
       resource: arns[0] ?? '*',
-      needs: arns.map((resource) => ({ action: `dynamodb:${action}`, resource })),
+      needs: arns.flatMap((resource, at) =>
+        this.#factsOf(input, names[at] as string).map((facts) => ({ action: `dynamodb:${action}`, resource, facts })),
+      ),
       run: async ({ failEntries }) => {
         if (action === 'CreateTable') return jsonReply(200, await this.#standIns.define(input));
         const named = withTableNames(input);
@@ -93,6 +96,19 @@ export class DynamoDb implements Service, StreamService {
         return WRITES.test(action) ? this.#standIns.write(named, run) : this.#standIns.read(names, run);
       },
     };
+  }
+
+  /** A condition on `dynamodb:LeadingKeys` must hold for each item that a call names, so each gets facts of its own. */
+  #factsOf(input: JsonObject, table: string): Facts[] {
+    const schema = this.cloud.stack.all('AWS::DynamoDB::Table').find(({ name }) => name === table)
+      ?.properties.KeySchema;
+    const attribute = schema?.find(({ KeyType }) => KeyType === 'HASH')?.AttributeName ?? '';
+    const batch = isObject(input.RequestItems) ? input.RequestItems[table] : undefined;
+    const items = isObject(batch) && Array.isArray(batch.Keys) ? batch.Keys : [input.Item ?? input.Key];
+    return items.map((item) => {
+      const key = isObject(item) ? item[attribute] : undefined;
+      return isObject(key) ? { 'dynamodb:leadingkeys': String(Object.values(key)[0]) } : {};
+    });
   }
 
   async #deleteRetained(arn: string, input: JsonObject): Promise<Reply> {

@@ -23,8 +23,9 @@ export class LocalState implements StateStore {
     );
   }
 
-  async putNextVersion(key: string, record: StateRecord): Promise<void> {
-    if (!(await this.putIf(key, record, (stored) => stored === record.version - 1))) {
+  async putNextVersion(key: string, record: StateRecord, { expires } = { expires: false }): Promise<void> {
+    const kept = expires ? { ...record, expiresAtMs: Date.now() + RECORD_LIFETIME_MS } : record;
+    if (!(await this.putIf(key, kept, (stored) => stored === record.version - 1))) {
       throw new Error(`another process has written ${key}`);
     }
   }

@@ -37,9 +37,9 @@ export interface Dynamo {
   readonly client: DynamoSdk.DynamoDBClient;
 }
 
-export function dynamoClient(): () => Promise<Dynamo> {
+export function dynamoClient(options?: ClientOptions): () => Promise<Dynamo> {
   return lazy(async () => {
     const { BatchGetItemCommand, DynamoDBClient, PutItemCommand } = await import('@aws-sdk/client-dynamodb');
-    return { sdk: { BatchGetItemCommand, PutItemCommand }, client: new DynamoDBClient(clientConfig()) };
+    return { sdk: { BatchGetItemCommand, PutItemCommand }, client: new DynamoDBClient(clientConfig(options)) };
   });
 }

@@ -5,6 +5,10 @@ import type { Dynamo } from './clients.js';
 
 const MAX_KEYS_A_READ = 100;
 
+function expiry(): Record<string, AttributeValue> {
+  return { expires: { N: String(Math.round((Date.now() + RECORD_LIFETIME_MS) / 1000)) } };
+}
+
 export class DynamoState implements StateStore {
   /** An item holds 400 KB, but each KB of a write is billed, so S3 is cheaper long before that. */
   readonly maxBytes = 64 * 1024;
@@ -31,15 +35,14 @@ export class DynamoState implements StateStore {
     return records;
   }
 
-  putNextVersion(key: string, record: StateRecord): Promise<void> {
+  putNextVersion(key: string, record: StateRecord, { expires } = { expires: false }): Promise<void> {
     const condition = record.version === 1 ? 'attribute_not_exists(#v) OR #v = :v' : '#v = :v';
-    return this.put(key, record, condition, record.version - 1);
+    return this.put(key, record, condition, record.version - 1, expires ? expiry() : {});
   }
 
   async putExpiring(key: string, record: StateRecord): Promise<void> {
-    const expires = { N: String(Math.round((Date.now() + RECORD_LIFETIME_MS) / 1000)) };
     try {
-      await this.put(key, record, 'attribute_not_exists(#v) OR #v <= :v', record.version, { expires });
+      await this.put(key, record, 'attribute_not_exists(#v) OR #v <= :v', record.version, expiry());
     } catch (thrown) {
       if (!(thrown instanceof Error && thrown.name === 'ConditionalCheckFailedException')) throw thrown;
     }

@@ -1,5 +1,6 @@
 import type { Step } from '../engine/step.js';
 import type { ReadText } from './fetch-reference.js';
+import type { rateAccountsIn } from './rate-accounts.js';
 import type { tableCursors } from './table-cursors.js';
 
 /** Queues are known by the environment variable that holds their URL. */
@@ -35,6 +36,8 @@ export interface FunctionProgram {
   readonly metricsHoldMs?: number | undefined;
   /** The `metrics` sources that the function reports to. */
   readonly metricsSteps: readonly string[];
+  /** Only a function that has a sink with a `rate` carries this. */
+  readonly rateAccounts?: typeof rateAccountsIn | undefined;
   readonly secretsTtlMs: number;
   /** Only a function that runs a user's monitor carries this, and so DynamoDB's client. */
   readonly cursors?: typeof tableCursors | undefined;

@@ -50,5 +50,13 @@ export interface BucketSourceOutput extends BucketFilter {
   readonly url: string;
 }
 
+/** A step with a `rate`, for `status`. */
+export interface RateOutput {
+  readonly kind: 'rate';
+  readonly name: string;
+  readonly sink: string;
+  readonly rate: string;
+}
+
 /** The commands find a deployed app through its stack's outputs, each of which is one of these as JSON. */
-export type StackOutput = QueueOutput | FunctionOutput | ResourceOutput | BucketSourceOutput;
+export type StackOutput = QueueOutput | FunctionOutput | ResourceOutput | BucketSourceOutput | RateOutput;

@@ -71,7 +71,7 @@ async function advance<Message extends IncomingMessage>(
     if (waitMs > 0 || Date.now() >= engine.deadlineMs) return saved.hold(progress, waitMs);
     if (isCareful) await saved.save({ ...progress, crashes: Math.max(progress.crashes, 1) });
     const leftovers =
-      progress.crashes > CRASHES_ALLOWED ? asCrashDeadLetters(progress) : await engine.run(progress.pending);
+      progress.crashes > CRASHES_ALLOWED ? asCrashDeadLetters(progress) : await engine.run(progress.pending, true);
     const { waiting, flushed } = leftovers;
     const finished = { ...leftovers, waiting: [], flushed: waiting.length > 0 ? [] : flushed };
     if (!isEmpty(finished)) await sender.store(finished);

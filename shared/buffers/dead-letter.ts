@@ -17,7 +17,7 @@ export function writeDeadLetter(
   id = `${atMs.toString(36)}-${hashText(crypto.randomUUID()).toString(36).padStart(6, '0')}`,
 ): string {
   const heading = JSON.stringify({ id, atMs, reason: reason.slice(0, LONGEST_REASON) });
-  return `${heading}\n${writeFrame([{ ...delivery, notBeforeMs: undefined }])}`;
+  return `${heading}\n${writeFrame([{ ...delivery, notBeforeMs: undefined, booking: undefined }])}`;
 }
 
 export function readDeadLetter(content: Chunk): DeadLetter {

@@ -1,5 +1,6 @@
 import type { Delivery } from '../engine/delivery.js';
 import { type Event, NO_META, type Origin, TextEvent } from '../event.js';
+import type { Booking } from '../rate/limit.js';
 import type { Chunk } from '../values/bytes.js';
 import { isNativeJson } from '../values/json-stringify.js';
 import type { Scanner, StoredLine } from '../values/json-text.js';
@@ -22,6 +23,7 @@ interface Header {
   lineage: string;
   path: number;
   notBeforeMs?: number | undefined;
+  booking?: Booking | undefined;
   /** A decimal string, because a large integer would make this line slow to parse. */
   ingestNs: string;
   /** For each event, its index in the lineage and how long after `ingestNs` it came. */
@@ -101,15 +103,17 @@ function sharesHeader(a: Delivery, b: Delivery): boolean {
   const sameTiming =
     a.notBeforeMs === b.notBeforeMs &&
     a.waitedMs === b.waitedMs &&
+    a.booking?.[0] === b.booking?.[0] &&
+    a.booking?.[1] === b.booking?.[1] &&
     Number.isSafeInteger(Number(y.ingestNs - x.ingestNs));
   return samePosition && a.lineage === b.lineage && a.path === b.path && sameSetting && sameTiming;
 }
 
 function headerOf(first: Delivery, members: readonly Delivery[]): Header {
-  const { step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs } = first;
+  const { step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs, booking } = first;
   const { meta, origin, replyTo, batch, memberIds, ingestNs } = first.event;
   return {
-    ...{ step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs, replyTo },
+    ...{ step, port, attempts, waitedMs, hops, lineage, path, notBeforeMs, booking, replyTo },
     ingestNs: String(ingestNs),
     indexes: members.map(({ index }) => index),
     laterNs: members.map(({ event }) => Number(event.ingestNs - ingestNs)),
@@ -143,7 +147,8 @@ export function readFrame(content: Chunk, entryStep = '', scanner?: Scanner): De
           ? new TextEvent(text, meta, ingestNs, origin, replyTo)
           : { value: (header.native ? JSON.parse : loadValue)(lines.next()), meta, ingestNs, origin, replyTo };
         const event = header.batchMeta ? withBatch(plain, header.batchMeta, header.memberIds) : plain;
-        deliveries.push({ step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs });
+        const delivery = { step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs };
+        deliveries.push(header.booking ? { ...delivery, booking: header.booking } : delivery);
       }
     }
   } catch (cause) {

@@ -85,6 +85,7 @@ console. [Streams and tables](../streams.md) describes both roles.`,
         '`table`, `event_id`, `sequence_number` as a string, `timestamp` in nanoseconds, and `expired` for a removal by time to live.',
     },
   },
+  eventsPerRequest: 25,
   acknowledges: 'A source, when the change is in its buffer. A sink, when DynamoDB has processed the item.',
   testedAgainst: "dynalite, a stand-in for DynamoDB, and the emulator, which models a table's stream.",
 };

@@ -43,6 +43,7 @@ A sink makes each event, which must be a record, the \`detail\` of a new one. Se
       '$eventbridge.resources': 'An array of the ARNs that the event is about.',
     },
   },
+  eventsPerRequest: 10,
   acknowledges: 'A source, when the event is in its buffer. A sink, when EventBridge has given the event an id.',
   testedAgainst: "The emulator, which models EventBridge from AWS's documents.",
 };

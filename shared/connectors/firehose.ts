@@ -49,6 +49,7 @@ export const spec: ConnectorSpec<Config> = {
       writes: resourceOf('firehose', stream),
     };
   },
+  eventsPerRequest: 500,
   acknowledges: 'When Firehose has given the record an id.',
   testedAgainst: "The emulator, which models Firehose from AWS's documents.",
 };

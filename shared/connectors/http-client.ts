@@ -142,7 +142,7 @@ export async function open(config: ClientConfig, context: ConnectorContext): Pro
   async function request(event: Event, send: (draft: Draft) => Promise<Exchange>): Promise<Outcome> {
     if (isLinked && !config.repliesToBatches && event.batch) throw permanent('a linked rest offramp takes no batches');
     const draft = await draftRequest(event, config, context, contentType);
-    const exchange = await send(draft);
+    const exchange = await send({ ...draft, metered: context.meterOf?.(event) });
     const { failure } = exchange;
     const isProxied = isWaitedFor(event);
     if (!isLinked || (failure?.permanent === false && !isProxied)) return failure && { failure };
@@ -156,6 +156,7 @@ export async function open(config: ClientConfig, context: ConnectorContext): Pro
   }
 
   return {
+    metersEachEvent: true,
     maxBatch: config.concurrency * REQUESTS_IN_A_ROW,
     writeTimeoutMs: config.timeoutMs * REQUESTS_IN_A_ROW + CONNECTING_MS,
     write(events, signal, _port, _repeated, identities) {

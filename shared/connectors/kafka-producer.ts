@@ -96,6 +96,7 @@ export const spec: ConnectorSpec<Config> = {
       '$kafka_producer.timestamp': 'The time of the message in nanoseconds. Default: now.',
     },
   },
+  eventsPerRequest: 1000,
   acknowledges: 'When all in-sync replicas have the message, unless `acks` says otherwise.',
   testedAgainst: "librdkafka's mock cluster, which is not Apache Kafka.",
 };

@@ -67,6 +67,7 @@ records, and takes events from \`send\` and the console. [Streams and tables](..
       $cloudwatch_logs: 'For a line from CloudWatch Logs: `log_group`, `log_stream`, `owner`, `id` and `timestamp`.',
     },
   },
+  eventsPerRequest: 500,
   acknowledges: 'A source, when the events of a record are in their buffer. A sink, when Kinesis has the record.',
   testedAgainst: 'kinesalite, a stand-in for Kinesis, with KPL records from aws-kinesis-agg, and the emulator.',
 };

@@ -62,6 +62,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ sink: true }),
   reconnects: true,
   aws: () => ({}),
+  eventsPerRequest: 1000,
   acknowledges:
     'When the API has accepted the request with 202 or a `requestId`. Any other 200, such as the page of a proxy, is retried. New Relic checks the logs in it later.',
   testedAgainst: "A strict loopback server written from New Relic's documentation, not New Relic itself.",
@@ -125,7 +126,7 @@ export function open(config: Config, context: ConnectorContext): Connector {
     if (body.length > MAX_PAYLOAD_BYTES) {
       throw new Refusal(`the log has ${body.length} bytes, and New Relic takes ${MAX_PAYLOAD_BYTES}`);
     }
-    const request = { url: config.url, method: 'POST', headers, body };
+    const request = { url: config.url, method: 'POST', headers, body, metered: context.meterOf?.() };
     const response = await connectWithPolicy(context, () => transport.send(request, signal), signal);
     const failure = failureOf(response);
     if (failure) throw failure;

@@ -75,6 +75,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ sink: true }),
   reconnects: true,
   aws: ({ tls }) => ({ ...tlsNeeds(tls), trustsAmazon: tls !== undefined && tls.cafile === undefined }),
+  eventsPerRequest: 1000,
   acknowledges: 'When the transaction with the row is committed.',
   testedAgainst: 'PostgreSQL 15.',
 };

@@ -3,7 +3,7 @@ import { MAX_BATCH_ENTRIES, MAX_DELAY_S, MAX_PAYLOAD_BYTES } from '../aws/sqs.js
 import { Failure, type FailureOptions } from '../failure.js';
 import { isQueueUrl, openQueue, type QueueConfig, queueOption } from './aws/queue.js';
 import { type EntryConfig, type QueueEntry, queueEntry } from './aws/queue-entry.js';
-import { isTransientCode, regionOf, serviceOptions } from './aws/service.js';
+import { isThrottleCode, isTransientCode, regionOf, serviceOptions } from './aws/service.js';
 import type { Connector, ConnectorContext } from './kit/connector.js';
 import { encodeMessages } from './kit/messages.js';
 import { metadataOf } from './kit/metadata.js';
@@ -55,6 +55,7 @@ export const spec: ConnectorSpec<Config> = {
       '$sqs.delay_seconds': 'In place of the option.',
     },
   },
+  eventsPerRequest: 10,
   acknowledges: 'When SQS lists the message as successful.',
   testedAgainst: 'fauxqs, a stand-in for SQS.',
 };
@@ -74,7 +75,9 @@ export function open(config: Config, context: ConnectorContext): Connector {
       );
     const entry = (id: string | undefined): Item<QueueEntry>[] => request.filter((_, index) => String(index) === id);
     for (const { Id, Code, Message, SenderFault } of Failed) {
-      const options: FailureOptions = isTransientCode(Code) ? {} : { permanent: SenderFault, culprit: 'event' };
+      const options: FailureOptions = isTransientCode(Code)
+        ? { isThrottle: isThrottleCode(Code) }
+        : { permanent: SenderFault, culprit: 'event' };
       settle(entry(Id), new Failure(`${Code}: ${Message}`, options));
     }
     for (const { Id } of Successful) settle(entry(Id), 'delivered');

@@ -13,7 +13,7 @@ const BATCHES_IN_FLIGHT = 4;
 /** Anyone can send a server a wrong credential, and must not make it call Secrets Manager for each request. */
 const REFRESH_AT_MOST_EVERY_MS = 1000;
 
-type Wiring = Pick<ConnectorContext, 'emit' | 'isLinked'> & { scanner?(): Scanner | undefined };
+type Wiring = Pick<ConnectorContext, 'emit' | 'isLinked' | 'meterOf'> & { scanner?(): Scanner | undefined };
 
 const NO_FORMAT: Format = {
   decode: () => {

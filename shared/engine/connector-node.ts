@@ -10,6 +10,7 @@ import { hashText, mixPath, NARROW_PATHS, RAW_PORT } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
 import type { JobItem } from './job.js';
 import { Node } from './node.js';
+import type { Pacing } from './pacing.js';
 import type { SinkLane } from './sink-lane.js';
 import type { ConnectorStep } from './step.js';
 
@@ -33,10 +34,15 @@ export class ConnectorNode extends Node<ConnectorStep> {
       void this.decodeAgain(item);
       return;
     }
-    this.stats.received++;
+    if (item.booking === undefined) this.stats.received++;
     // Without `open`, this step only stands in for a server, whose request is over by now.
     if (this.step.open === undefined) this.stats.dropped++;
+    else if (this.pacing) this.pacing.enter(this, item);
     else this.lane.push(this, item);
+  }
+
+  get pacing(): Pacing | undefined {
+    return this.lane.pacing;
   }
 
   /** A sink's replies and errors can be fed back to it. */

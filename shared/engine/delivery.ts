@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Event } from '../event.js';
+import type { Booking } from '../rate/limit.js';
 import type { RetryProgress } from './retry-policy.js';
 
 /** An event on this port tells a pipeline the time, in its `ingestNs`. */
@@ -34,6 +35,8 @@ export interface Delivery extends Identity, RetryProgress {
   /** How many queues, and replies or errors of sinks, led to this event. A limit on it ends loops. */
   readonly hops: number;
   readonly notBeforeMs?: number | undefined;
+  /** Its place in line at a sink with a `rate`. */
+  readonly booking?: Booking | undefined;
 }
 
 export interface DeadDelivery {

@@ -20,6 +20,7 @@ import { EngineContext } from './engine-context.js';
 import type { Host } from './host.js';
 import { Job, type JobItem, toJobItem } from './job.js';
 import type { Edge, Node } from './node.js';
+import type { PacingStats } from './pacing.js';
 import type { Pipeline } from './pipeline.js';
 import { PipelineNode } from './pipeline-node.js';
 import { scannerFrom } from './scanners.js';
@@ -113,6 +114,13 @@ export class Engine {
     await Promise.all(work);
   }
 
+  /** For each sink with a `rate`, by the name of its first step. */
+  get pacingStats(): Map<string, PacingStats> {
+    const connectors = [...this.nodes.values()].filter((node) => node instanceof ConnectorNode);
+    const names = new Map(connectors.toReversed().map(({ pacing, step }) => [pacing, step.name]));
+    return new Map([...names].flatMap(([pacing, name]) => (pacing ? [[name, pacing.stats]] : [])));
+  }
+
   get deadlineMs(): number {
     return this.context.deadlineMs;
   }
@@ -141,9 +149,9 @@ export class Engine {
     return this.scanners.get(step);
   }
 
-  /** Runs each event from its step onward. Never rejects. */
-  run(deliveries: readonly Delivery[]): Promise<Leftovers> {
-    const job = new Job();
+  /** Runs each event from its step onward. Never rejects. `isOrdered` says that a FIFO buffer waits for them. */
+  run(deliveries: readonly Delivery[], isOrdered = false): Promise<Leftovers> {
+    const job = new Job(isOrdered);
     for (const delivery of deliveries) this.resume(job, delivery);
     job.release();
     return this.track(job.done);
@@ -220,7 +228,9 @@ export class Engine {
   }
 
   private createConnector(step: ConnectorStep): { handle: ConnectorHandle; lane: SinkLane } {
+    const pacing = step.open && step.rate?.pace(step, step.rate, this.context, (node, item) => lane.push(node, item));
     const handle = new ConnectorHandle(step, this.context, {
+      meterOf: pacing && ((event) => pacing.meterOf(event)),
       emit: (decoded, id) => this.emit(step.name, decoded, id === undefined ? id : `${step.name}:${id}`),
       scanner: () => this.scannerFor(step.name),
       isLinked: (port) => {
@@ -232,7 +242,8 @@ export class Engine {
         );
       },
     });
-    return { handle, lane: new SinkLane(handle, this.context) };
+    const lane: SinkLane = new SinkLane(handle, this.context, pacing);
+    return { handle, lane };
   }
 
   private edgesOf({ name, links }: Step): Map<string, Edge[]> {

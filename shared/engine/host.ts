@@ -1,6 +1,7 @@
 import type { ConnectorContext, Cursor } from '../connectors/kit/connector.js';
 import type { Event } from '../event.js';
 import type { LogWriter } from '../log.js';
+import type { RateAccounts } from '../rate/limit.js';
 import type { Leftovers } from './delivery.js';
 
 /** What an engine needs from the place where it runs. */
@@ -15,6 +16,8 @@ export interface Host extends Pick<ConnectorContext, 'platform' | 'exit' | 'putO
     cursor(step: string, input: string): Promise<Cursor | undefined>;
     startAfresh?(output: string, empty: () => Promise<void>): Promise<boolean>;
   };
+  /** For a host that runs a sink with a `rate`. */
+  readonly rateAccounts?: RateAccounts | undefined;
   /** While set, sees every event that leaves a step. */
   tap?: ((step: string, port: string, event: Event) => void) | undefined;
 }

@@ -1,4 +1,5 @@
 import type { Event } from '../event.js';
+import type { Booking } from '../rate/limit.js';
 import {
   type BatchedEvents,
   type BatchId,
@@ -17,7 +18,7 @@ export class Job {
   private batches: { readonly open: Map<BatchId, BatchedEvents>; readonly flushed: BatchId[] } | undefined;
   private resolve: (leftovers: Leftovers) => void = () => {};
 
-  constructor() {
+  constructor(readonly isOrdered = false) {
     this.done = new Promise((resolve) => {
       this.resolve = resolve;
     });
@@ -57,6 +58,10 @@ export interface JobItem extends Identity, RetryProgress {
   readonly hops: number;
   /** When its step began to retry it without a queue. */
   readonly retryingSinceMs?: number;
+  readonly booking?: Booking | undefined;
+  /** At a sink with a `rate`: its key, and whether it may wait there without holding up its source. */
+  readonly rateKey?: string | undefined;
+  readonly mayHold?: boolean;
   /** Tells the pipeline that emitted the event whether the sink took it. */
   readonly report: ((delivered: boolean) => void) | undefined;
 }
@@ -64,10 +69,12 @@ export interface JobItem extends Identity, RetryProgress {
 export function toJobItem(job: Job, delivery: Delivery): JobItem {
   const { port, event, lineage, index, path, attempts, waitedMs, hops } = delivery;
   const item = { job, port, event, lineage, index, path, attempts, hops, report: undefined };
-  return waitedMs === undefined ? item : { ...item, waitedMs };
+  const { booking } = delivery;
+  return waitedMs === undefined && booking === undefined ? item : { ...item, waitedMs, booking };
 }
 
 export function toDelivery(step: string, item: JobItem, notBeforeMs?: number): Delivery {
   const { port, event, lineage, index, path, attempts, waitedMs, hops } = item;
-  return { step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs };
+  const delivery = { step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs };
+  return item.booking === undefined ? delivery : { ...delivery, booking: item.booking };
 }

@@ -1,12 +1,13 @@
 import type { FaultHandler } from '../api/fault-handler.js';
 import { type Event, withMembers, withValue } from '../event.js';
-import { Failure } from '../failure.js';
+import type { Failure } from '../failure.js';
 import type { Logger } from '../log.js';
 import type { Value } from '../values/value.js';
 import { forkPath, mixPath } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
 import { eventIdOf } from './event-id.js';
 import { type JobItem, toDelivery } from './job.js';
+import { NoAttempt } from './outcomes.js';
 import { rateLimited } from './rate-limited-log.js';
 import { DEFAULT_RETRY, type RetryPolicy, type Wait } from './retry-policy.js';
 import { StepStats } from './stats.js';
@@ -20,9 +21,6 @@ const LONGEST_RETRYING_IN_PLACE_MS = 3000;
 
 /** Lambda's own limit of 16 hops is turned off, as retries would hit it. This limit ends a loop instead. */
 export const DEFAULT_MAX_HOPS = 1000;
-
-/** The attempt was made with a secret that has since been replaced, so it does not count. */
-export class StaleSecret extends Failure {}
 
 export interface Edge {
   readonly step: string;
@@ -90,7 +88,7 @@ export abstract class Node<Kind extends Step = Step> {
   /** Retries or dead-letters an event. If `err` is linked, a permanent failure sends `errorEvent` there instead. */
   fail(item: JobItem, failure: Failure, errorEvent: () => Event | readonly Event[], ordinal = 0): void {
     const handler: FaultHandler | undefined = this.step.kind === 'buffer' ? undefined : this.step.handler;
-    if (failure instanceof StaleSecret || (!failure.permanent && this.context.isOutOfHurriedTime)) {
+    if (failure instanceof NoAttempt || (!failure.permanent && this.context.isOutOfHurriedTime)) {
       this.requeue(item, 0);
     } else if (handler !== undefined) {
       item.job.retain();

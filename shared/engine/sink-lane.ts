@@ -1,4 +1,5 @@
 import type { Connector, Outcome, WriteTime } from '../connectors/kit/connector.js';
+import { type Metered, unmetered } from '../connectors/kit/metered.js';
 import { Failure, toFailure } from '../failure.js';
 import { pollSockets } from '../waiting.js';
 import { Breaker } from './breaker.js';
@@ -7,7 +8,8 @@ import type { ConnectorNode } from './connector-node.js';
 import type { EngineContext } from './engine-context.js';
 import { graceLeftMs } from './hang-grace.js';
 import type { JobItem } from './job.js';
-import { StaleSecret } from './node.js';
+import { failureOf, mapFailure, NoAttempt } from './outcomes.js';
+import type { Pacing, WriteMeter } from './pacing.js';
 import { waitWhileDown } from './retry-policy.js';
 
 const DEFAULT_BATCH = 1000;
@@ -45,6 +47,7 @@ export class SinkLane {
   constructor(
     private readonly handle: ConnectorHandle,
     private readonly context: EngineContext,
+    readonly pacing?: Pacing,
   ) {}
 
   push(node: ConnectorNode, item: JobItem): void {
@@ -75,7 +78,7 @@ export class SinkLane {
 
   private async take({ node, items }: Batch): Promise<void> {
     const admitted = this.admit(node, items);
-    if (admitted.length > 0) await this.deliver(node, admitted);
+    if (admitted.length > 0) await this.deliverInTurn(node, admitted);
     for (const { job } of items) job.release();
   }
 
@@ -165,7 +168,18 @@ export class SinkLane {
     return this.connector?.writeTimeoutMs ?? DEFAULT_WRITE_TIMEOUT_MS;
   }
 
-  private async deliver(node: ConnectorNode, items: JobItem[]): Promise<void> {
+  /** Until the sink is open, `deliver` writes nothing. */
+  private deliverInTurn(node: ConnectorNode, items: JobItem[]): Promise<void> {
+    const { pacing, connector } = this;
+    if (pacing === undefined || connector === undefined) return this.deliver(node, items);
+    return pacing.pace(node, items, connector, async (going, meter) => {
+      // The writes for other keys may have used up the time.
+      if (!this.isNearDeadline(Date.now())) return this.deliver(node, going, meter);
+      for (const item of going) node.requeue(item, 0);
+    });
+  }
+
+  private async deliver(node: ConnectorNode, items: JobItem[], meter?: WriteMeter): Promise<void> {
     const stallAfterMs = this.breaker.hung ? 0 : STALL_MS;
     const hasSibling = this.context.sinkCount + Number(this.context.hasAsyncFunction) > 1;
     const { successes } = this;
@@ -181,7 +195,9 @@ export class SinkLane {
       this.connector = await this.withinTime(() => this.handle.getFresh());
       // The sink's batch size is known only once it is open, so the first batch is cut again.
       if (!wasOpen) return this.returnToFront(node, items);
-      outcomes = await this.write(this.connector, items);
+      const write = this.write.bind(this, this.connector, items, meter);
+      outcomes = await (meter?.run(Math.min(this.writeTimeoutMs, this.context.deadlineMs - Date.now()), write) ??
+        write());
     } catch (thrown) {
       this.handle.abandonOpening();
       outcomes = items.map(() => ({ failure: toFailure(thrown) }));
@@ -202,9 +218,14 @@ export class SinkLane {
     this.waiting.unshift({ node, items: [...items] });
   }
 
-  private async write(connector: Connector, items: JobItem[]): Promise<readonly Outcome[] | undefined> {
+  private async write(
+    connector: Connector,
+    items: JobItem[],
+    meter?: WriteMeter,
+  ): Promise<readonly Outcome[] | undefined> {
     const { write, process } = connector;
-    if (process) return Promise.all(items.map((one) => process(one.event, one, this.startWriteTime())));
+    if (process)
+      return Promise.all(items.map((one) => process(one.event, one, this.startWriteTime(meter?.meterOf(one.event)))));
     if (write === undefined) throw new Failure('this connector takes no events', { permanent: true });
     const events = items.map(({ event }) => event);
     const repeated = new Set(items.filter(({ attempts }) => attempts > 0).map(({ event }) => event));
@@ -217,10 +238,10 @@ export class SinkLane {
     return outcomes;
   }
 
-  private startWriteTime(): WriteTime {
+  private startWriteTime(metered: Metered = unmetered): WriteTime {
     const untilMs = Date.now() + this.writeTimeoutMs;
     return {
-      limit: (work) => this.withinTime(work),
+      limit: (work) => metered(() => this.withinTime(work)),
       isUp: () => Date.now() >= untilMs || this.isNearDeadline(Date.now()),
     };
   }
@@ -256,7 +277,7 @@ export class SinkLane {
     const checking = (): Promise<boolean> => this.handle.isOutdated(isRefused ? 0 : SECRET_RECHECK_MS);
     const isRotated = await this.withinTime(checking).catch(() => undefined);
     const revise = (failure: Failure): Failure => {
-      if (isRotated) return new StaleSecret(failure.message, { culprit: 'event' });
+      if (isRotated) return new NoAttempt(failure.message);
       const { message, culprit, retryAfterMs } = failure;
       // A peer may stop taking the old value before the new one is stored, or while it cannot be fetched.
       const mayBeRotating = culprit === 'credential' || (culprit === 'permission' && isRotated === undefined);
@@ -292,16 +313,4 @@ export class SinkLane {
       }
     }
   }
-}
-
-function failureOf(outcome: Outcome): Failure | undefined {
-  if (outcome === undefined) return undefined;
-  if ('reply' in outcome || 'untried' in outcome) return failureOf(outcome.rest);
-  return 'failure' in outcome ? outcome.failure : undefined;
-}
-
-function mapFailure(outcome: Outcome, change: (failure: Failure) => Failure): Outcome {
-  if (outcome === undefined) return undefined;
-  if ('reply' in outcome || 'untried' in outcome) return { ...outcome, rest: mapFailure(outcome.rest, change) };
-  return 'failure' in outcome ? { ...outcome, failure: change(outcome.failure) } : outcome;
 }

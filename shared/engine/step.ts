@@ -1,9 +1,11 @@
 import type { FaultHandler } from '../api/fault-handler.js';
 import type { OpenConnector, ReconnectPolicy } from '../connectors/kit/connector.js';
 import type { FormatParts } from '../formats/format.js';
+import type { RateLimit } from '../rate/limit.js';
 import type { OpenScanner } from '../values/json-text.js';
 import type { EngineContext } from './engine-context.js';
 import type { Node } from './node.js';
+import type { CreatePacing } from './pacing.js';
 import type { Pipeline } from './pipeline.js';
 import type { RetryPolicy } from './retry-policy.js';
 
@@ -47,6 +49,7 @@ export interface ConnectorStep extends ActiveStep {
   readonly config: unknown;
   readonly format?: FormatParts | undefined;
   readonly reconnect?: ReconnectPolicy | undefined;
+  readonly rate?: (RateLimit & { readonly pace: CreatePacing }) | undefined;
   /** The input ports that something is linked to. */
   readonly fedPorts: readonly string[];
   /** Its events come from a FIFO buffer, so it takes them one write at a time. */

@@ -10,7 +10,7 @@ export interface StateRecord {
 export interface StateStore extends Wrapping {
   read(keys: readonly string[]): Promise<Map<string, StateRecord>>;
   /** Writes only if the stored version is the one before. Throws if someone else has written since. */
-  putNextVersion(key: string, record: StateRecord): Promise<void>;
+  putNextVersion(key: string, record: StateRecord, options?: { readonly expires: boolean }): Promise<void>;
   /** Writes unless a later version is there. The record may be deleted once no message can refer to it. */
   putExpiring(key: string, record: StateRecord): Promise<void>;
 }

@@ -20,7 +20,16 @@ export type Step = Omit<ConnectorNode, 'name'> | Omit<PipelineNode, 'name'>;
 
 const PIPELINE = 'pipeline';
 const PROCESSOR_LISTS = ['preprocessors', 'postprocessors'];
-const SETTINGS = ['codec', 'codec_map', ...PROCESSOR_LISTS, 'linked', 'reconnect', 'retry', 'metrics_interval_s'];
+const SETTINGS = [
+  'codec',
+  'codec_map',
+  ...PROCESSOR_LISTS,
+  'linked',
+  'reconnect',
+  'retry',
+  'rate',
+  'metrics_interval_s',
+];
 
 /** A placeholder for a step whose error has been reported, so that its neighbours raise no further errors. */
 export function brokenStep(label: string, place: Place): Step {

@@ -47,11 +47,11 @@ export class MemoryBuffers {
   }
 
   private pass(deliveries: readonly Delivery[]): void {
-    this.run(deliveries, (leftovers) => this.store(leftovers));
+    this.run(deliveries, false, (leftovers) => this.store(leftovers));
   }
 
   private passInOrder(queue: Delivery[], pending: readonly Delivery[]): void {
-    this.run(pending, ({ waiting, ...finished }) => {
+    this.run(pending, true, ({ waiting, ...finished }) => {
       this.store({ ...finished, waiting: [] });
       if (waiting.length > 0) return this.whenDue(waiting, () => this.passInOrder(queue, waiting));
       queue.shift();
@@ -59,9 +59,16 @@ export class MemoryBuffers {
     });
   }
 
-  private run(deliveries: readonly Delivery[], then: (leftovers: Leftovers) => void): void {
+  private run(deliveries: readonly Delivery[], isOrdered: boolean, then: (leftovers: Leftovers) => void): void {
     const { engine, pendingWork } = this.options;
-    pendingWork.add(engine.run(deliveries.map((one) => ({ ...one, hops: one.hops + 1 }))).then(then));
+    pendingWork.add(
+      engine
+        .run(
+          deliveries.map((one) => ({ ...one, hops: one.hops + 1 })),
+          isOrdered,
+        )
+        .then(then),
+    );
   }
 
   private whenDue(deliveries: readonly Delivery[], resume: () => void): void {

@@ -24,6 +24,7 @@ import { superviseUserCode } from '../../stray-errors.js';
 import { type AppSteps, isModule, isTimer, stepsNamed } from './app-steps.js';
 import type { AppCase } from './case-file.js';
 import { isolate } from './isolation.js';
+import { memoryAccounts } from './memory-accounts.js';
 import { MemoryBuffers } from './memory-buffers.js';
 import { PendingWork } from './pending-work.js';
 import { SinkDouble } from './sink-double.js';
@@ -220,7 +221,9 @@ export class Simulation {
       };
       return { ...step, config: {}, open: openDouble };
     }
-    const open: OpenConnector<never> = async (config, context) => double.connector(await step.open?.(config, context));
+    // The double counts the requests.
+    const open: OpenConnector<never> = async (config, context) =>
+      double.connector(await step.open?.(config, { ...context, meterOf: undefined }));
     return { ...step, open };
   }
 
@@ -262,6 +265,7 @@ export class Simulation {
     const { start } = this.appCase;
     return {
       platform: 'local',
+      rateAccounts: memoryAccounts(),
       writeLog: ({ level, logger, message }) => {
         const seconds = (this.clock.nowMs - Date.parse(start)) / 1000;
         this.log.push(`${seconds.toFixed(3)}s ${level} ${logger.split('::').at(-1)}: ${message}`);

@@ -52,6 +52,10 @@ export function isTransientCode(code: string | undefined): boolean {
   return TRANSIENT_CODES.test(code ?? '');
 }
 
+export function isThrottleCode(code: string | undefined): boolean {
+  return /Throttl|ThroughputExceeded|TooManyRequests|^SlowDown/.test(code ?? '');
+}
+
 function statusOf(error: unknown): number | undefined {
   const status = (error as ServiceError).$metadata?.httpStatusCode;
   return status !== undefined && status >= 300 ? status : undefined;
@@ -65,6 +69,7 @@ function failureOfCall(error: unknown): Failure {
   return new Failure(`${name}: ${message}`, {
     permanent: !isTransientStatus(status) && !isTransientCode(name) && culprit !== 'credential',
     culprit,
+    isThrottle: status === 429 || isThrottleCode(name),
     retryAfterMs: Number($response?.headers?.['retry-after']) * 1000 || undefined,
   });
 }

@@ -153,7 +153,10 @@ export function openTableSink(config: TableConfig, context: ConnectorContext): C
       ),
     );
     const failed = call.filter(({ content }) => left.has(identityOf(content.key, keyNames)));
-    const failure = new Failure('DynamoDB left the item unprocessed, as when it throttles', { culprit: 'event' });
+    const failure = new Failure('DynamoDB left the item unprocessed, as when it throttles', {
+      culprit: 'event',
+      isThrottle: true,
+    });
     settle(failed.length === left.size ? failed : call, failure);
   }
 

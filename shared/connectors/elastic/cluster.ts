@@ -5,6 +5,7 @@ import { headerLists } from '../http/headers.js';
 import { failureOfResponse } from '../http/statuses.js';
 import { createTransport, type IncomingResponse } from '../http/transport.js';
 import type { ConnectorContext } from '../kit/connector.js';
+import { OutOfTurn } from '../kit/metered.js';
 import { connectWithPolicy } from '../kit/reconnect.js';
 import { Refusal } from '../kit/requests.js';
 import { loadTls, type TlsConfig } from '../net/tls.js';
@@ -86,8 +87,9 @@ export function connectCluster(config: ClusterConfig, context: ConnectorContext)
     url.search = [url.search, query].filter(Boolean).join('&');
     const authorization = await node.authorize.header(signal);
     const headers = authorization ? { ...fixedHeaders, authorization } : fixedHeaders;
-    const response = await transport.send({ url, method: 'POST', headers, body, onResend }, signal).catch((error) => {
-      if (!isConnectError(error)) onResend();
+    const request = { url, method: 'POST', headers, body, onResend, metered: context.meterOf?.() };
+    const response = await transport.send(request, signal).catch((error) => {
+      if (!isConnectError(error) && !(error instanceof OutOfTurn)) onResend();
       throw error;
     });
     if (ANSWER_LOST.includes(response.status)) onResend();
@@ -109,7 +111,7 @@ export function connectCluster(config: ClusterConfig, context: ConnectorContext)
         if (!UNAVAILABLE.includes(exchange.response.status)) return exchange;
         unavailable = exchange;
       } catch (error) {
-        if (toFailure(error).permanent) throw error;
+        if (toFailure(error).permanent || error instanceof OutOfTurn) throw error;
         reasons.push(`${node.url.host}: ${messageOf(error)}`);
       }
       node.failedAt = Date.now();

@@ -5,7 +5,7 @@ import { byteLength } from '../../values/bytes.js';
 import { stringifyJson } from '../../values/json.js';
 import { isRecord, typeName } from '../../values/value.js';
 import { sendEntries } from '../aws/entry-batches.js';
-import { isTransientCode, keepClient } from '../aws/service.js';
+import { isThrottleCode, isTransientCode, keepClient } from '../aws/service.js';
 import type { Connector, ConnectorContext } from '../kit/connector.js';
 import { type Kind, type MetadataReader, metadataOf, TEXT } from '../kit/metadata.js';
 import { deliver, type Result } from '../kit/write.js';
@@ -40,7 +40,7 @@ function entryOf({ value }: Event, read: MetadataReader, config: BusSinkConfig):
 function resultOf({ EventId, ErrorCode, ErrorMessage }: PutEventsResultEntry): Result | undefined {
   if (!ErrorCode) return EventId ? 'delivered' : undefined;
   const message = `${ErrorCode}: ${ErrorMessage}`;
-  if (isTransientCode(ErrorCode)) return new Failure(message);
+  if (isTransientCode(ErrorCode)) return new Failure(message, { isThrottle: isThrottleCode(ErrorCode) });
   return new Failure(message, { permanent: !ErrorCode.startsWith('Internal'), culprit: 'event' });
 }
 

@@ -3,6 +3,7 @@ import { permanent } from '../../failure.js';
 import { type Chunk, joinChunks } from '../../values/bytes.js';
 import type { ConnectorContext } from '../kit/connector.js';
 import { encodeEvent } from '../kit/messages.js';
+import type { Metered } from '../kit/metered.js';
 import { type ClientConfig, HTTP_SCHEMES, isMethod } from './client-options.js';
 import { endToEnd, type Headers, headersFromMeta, listedIn, withoutHeaders } from './headers.js';
 import { codecFor } from './mime-codecs.js';
@@ -14,6 +15,7 @@ import { joinParts, partsFromMeta, partsOf } from './url-parts.js';
 
 /** A request before it has an origin, and so before it has credentials. */
 export interface Draft {
+  readonly metered?: Metered | undefined;
   readonly method: string;
   readonly headers: Headers;
   /** The names of the headers that the event set. */

@@ -63,7 +63,7 @@ export function createRoutes(config: ClientConfig, context: ConnectorContext): R
       : withoutHeaders(draft.headers, ['host']);
     const authorization = (await home?.authorize.header(signal)) ?? urlAuthorization(url);
     const wire = toWire(authorization === undefined ? headers : { ...headers, authorization: [authorization] });
-    const request = { url, method: draft.method, headers: wire, body: draft.body };
+    const request = { url, method: draft.method, headers: wire, body: draft.body, metered: draft.metered };
     const response = await (home ? toHomes : toOthers).send(request, signal);
     const failure = failureOf(draft, response);
     return { url, response, failure: failure && (home ? home.authorize.review(failure) : blameEvent(failure)) };

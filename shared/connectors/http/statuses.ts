@@ -1,15 +1,21 @@
-import { type Culprit, Failure, type FailureOptions, isTransientStatus, permanent } from '../../failure.js';
+import {
+  type Culprit,
+  Failure,
+  type FailureOptions,
+  isTransientStatus,
+  MAX_RETRY_AFTER_MS,
+  permanent,
+} from '../../failure.js';
 import { type Chunk, toBuffer } from '../../values/bytes.js';
 import type { Headers } from './headers.js';
 
-const MAX_RETRY_AFTER_MS = 12 * 3600_000;
 /** These speak of the peer or of the way to it, whatever was sent. Any other 5xx may be the event's own fault. */
 const UNAVAILABLE = [408, 421, 425, 429, 502, 503, 504, 507, 511];
 const REFUSALS: Readonly<Record<number, Culprit>> = { 401: 'credential', 403: 'permission', 407: 'credential' };
 
 /** Whether a status of failure is retried, and what it points at. */
 export function meaningOfStatus(status: number): FailureOptions {
-  if (UNAVAILABLE.includes(status)) return {};
+  if (UNAVAILABLE.includes(status)) return status === 429 ? { isThrottle: true } : {};
   return isTransientStatus(status) ? { culprit: 'event' } : { permanent: true, culprit: REFUSALS[status] };
 }
 
@@ -33,7 +39,12 @@ export function failureOfResponse(status: number, headers: Headers, body: Chunk)
   // With `Retry-After`, a 413 says that the limit is temporary.
   const meaning: FailureOptions =
     status === 413 && headers['retry-after'] ? { culprit: 'event' } : meaningOfStatus(status);
-  return new Failure(excerpt ? `HTTP ${status}: ${excerpt}` : `HTTP ${status}`, { ...meaning, retryAfterMs });
+  const isThrottle = meaning.isThrottle || (status === 503 && retryAfterMs !== undefined);
+  return new Failure(excerpt ? `HTTP ${status}: ${excerpt}` : `HTTP ${status}`, {
+    ...meaning,
+    retryAfterMs,
+    isThrottle,
+  });
 }
 
 export function isAccessRefused({ culprit }: Failure): boolean {

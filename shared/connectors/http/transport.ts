@@ -3,6 +3,7 @@ import { Failure, permanent } from '../../failure.js';
 import { MAX_EVENT_BYTES } from '../../limits.js';
 import type { Chunk } from '../../values/bytes.js';
 import { mapRecord } from '../../values/value.js';
+import { type Metered, unmetered } from '../kit/metered.js';
 import type { Rehearsal } from '../kit/rehearsal.js';
 import type { TlsOptions } from '../net/tls.js';
 import { type Connections, openConnections } from './connections.js';
@@ -18,6 +19,8 @@ export interface OutgoingRequest {
   readonly body?: Chunk | readonly Chunk[] | undefined;
   /** Is called when the request is sent again because its connection broke. The peer may then get it twice. */
   readonly onResend?: () => void;
+  /** Sees each time that it is sent, redirects included. A wait in there is not part of `timeoutMs`. */
+  readonly metered?: Metered | undefined;
 }
 
 export interface IncomingResponse {
@@ -101,13 +104,16 @@ export function createTransport(options: TransportOptions = {}): Transport {
       const used = currentPool();
       const mayBeStale = isFirst && used.answeredAt !== undefined;
       try {
-        const response = await (await used.connections).request(url, proxy, {
-          method: request.method,
-          headers,
-          // undici takes any iterable, which its types leave out.
-          body: (Array.isArray(request.body) ? request.body.values() : request.body) as Chunk | undefined,
-          signal,
-        });
+        const connections = await used.connections;
+        const response = await (request.metered ?? unmetered)(() =>
+          connections.request(url, proxy, {
+            method: request.method,
+            headers,
+            // undici takes any iterable, which its types leave out.
+            body: (Array.isArray(request.body) ? request.body.values() : request.body) as Chunk | undefined,
+            signal,
+          }),
+        );
         used.answeredAt = Date.now();
         return await readResponse(response, options.maxResponseBytes ?? MAX_EVENT_BYTES);
       } catch (error) {
@@ -146,10 +152,23 @@ export function createTransport(options: TransportOptions = {}): Transport {
       const controller = new AbortController();
       const giveUp = (): void => controller.abort(signal?.reason);
       const timeOut = (): void => controller.abort(new ResponseTimeout(`no response within ${timeoutMs} ms`));
-      const timer = timeoutMs === undefined ? undefined : setTimeout(timeOut, timeoutMs);
+      let untilMs = Date.now() + (timeoutMs ?? 0);
+      const arm = (): NodeJS.Timeout | undefined =>
+        timeoutMs === undefined ? undefined : setTimeout(timeOut, untilMs - Date.now());
+      let timer = arm();
+      const { metered } = request;
+      const offTheClock: Metered = (work) => {
+        const leftMs = untilMs - Date.now();
+        clearTimeout(timer);
+        return (metered ?? unmetered)(() => {
+          untilMs = Date.now() + leftMs;
+          timer = arm();
+          return work();
+        });
+      };
       signal?.addEventListener('abort', giveUp);
       try {
-        return await follow(request, controller.signal);
+        return await follow(metered ? { ...request, metered: offTheClock } : request, controller.signal);
       } finally {
         clearTimeout(timer);
         signal?.removeEventListener('abort', giveUp);

@@ -3,7 +3,7 @@ import type { Event } from '../../event.js';
 import { Failure } from '../../failure.js';
 import { byteLength, type Chunk, toBuffer } from '../../values/bytes.js';
 import { getKey, isNumber, isRecord, typeName, type Value } from '../../values/value.js';
-import { keepClient, type ServiceConfig } from '../aws/service.js';
+import { isThrottleCode, keepClient, type ServiceConfig } from '../aws/service.js';
 import type { Connector, ConnectorContext } from '../kit/connector.js';
 import { encodeMessages } from '../kit/messages.js';
 import { ANYTHING, metadataOf } from '../kit/metadata.js';
@@ -78,7 +78,7 @@ export function openKinesisSink(config: KinesisSinkConfig, context: ConnectorCon
     for (const [index, item] of request.entries()) {
       const { SequenceNumber, ErrorCode, ErrorMessage } = results[index] ?? {};
       const why = ErrorCode ? `${ErrorCode}: ${ErrorMessage}` : 'Kinesis did not say what became of the record';
-      item.result = SequenceNumber ? 'delivered' : new Failure(why, { culprit });
+      item.result = SequenceNumber ? 'delivered' : new Failure(why, { culprit, isThrottle: isThrottleCode(why) });
     }
   }
 

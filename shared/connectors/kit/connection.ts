@@ -1,5 +1,6 @@
 import { untilAborted } from '../../waiting.js';
 import type { ConnectorContext } from './connector.js';
+import { OutOfTurn, unmetered } from './metered.js';
 import { connectWithPolicy } from './reconnect.js';
 
 /** Timers stand still in a frozen function, so the clock decides when an idle connection is too old to trust. */
@@ -92,10 +93,12 @@ export function keepConnection<Client>(context: ConnectorContext, peer: Peer<Cli
     signal.throwIfAborted();
     const lease = take();
     const mayBeStale = isFirst && lease.answeredAt !== undefined;
+    const metered = context.meterOf?.() ?? unmetered;
+    const isLost = (error: unknown): boolean => !(error instanceof OutOfTurn) && peer.isLost(error);
     const answer = lease.connecting.then((client) =>
-      work(client).then(
+      metered(() => work(client)).then(
         (result) => () => result,
-        (error: unknown) => (peer.isLost(error) ? Promise.reject(error) : rethrowing(error)),
+        (error: unknown) => (isLost(error) ? Promise.reject(error) : rethrowing(error)),
       ),
     );
     try {

@@ -5,6 +5,7 @@ import type { Decoded, DecodeOptions, Format } from '../../formats/format.js';
 import type { Logger } from '../../log.js';
 import type { Chunk } from '../../values/bytes.js';
 import type { Value } from '../../values/value.js';
+import type { Metered } from './metered.js';
 
 /**
  * A user's module answers requests by this port. A server is fed by it only if nothing is linked to its `in`, and then
@@ -121,6 +122,10 @@ export interface Connector {
   readonly concurrency?: number;
   /** An event that has failed is written by itself, as the sink cannot always tell which of a batch is to blame. */
   readonly retriesAlone?: boolean;
+  /** For `rate`: the most events in one request, where the spec cannot know. */
+  readonly eventsPerRequest?: number;
+  /** For `rate`: it tells `meterOf` which event each request is for, so one write may have events of several keys. */
+  readonly metersEachEvent?: boolean;
   /** A write waits while events keep coming, for at most a second, so that there are fewer and larger ones. */
   readonly gathers?: boolean;
   /** How long one `write` may take. The default is 10 s. */
@@ -160,6 +165,11 @@ export interface ConnectorContext {
   readonly reconnect: ReconnectPolicy | undefined;
   /** Only in a test that asks what a sink would send. */
   readonly rehearsal?: Rehearsal | undefined;
+  /**
+   * Only with a `rate`: what each request of the write that is under way must go through, repeats included.
+   * `keepConnection` does so by itself. A sink that never uses it is taken to make the fewest requests that it could.
+   */
+  readonly meterOf?: ((event?: Event) => Metered) | undefined;
   /** Whether anything is linked to this port: `in`, `out` or `err`. */
   isLinked(port: string): boolean;
   /**

@@ -16,8 +16,8 @@ export interface Addressed<Message> {
  * neither opens the circuit breaker nor points at the sink's credential.
  */
 export function blameEvent(thrown: unknown): Failure {
-  const { message, permanent, retryAfterMs } = toFailure(thrown);
-  return new Failure(message, { permanent, retryAfterMs, culprit: 'event' });
+  const { message, permanent, retryAfterMs, isThrottle } = toFailure(thrown);
+  return new Failure(message, { permanent, retryAfterMs, isThrottle, culprit: 'event' });
 }
 
 /** `reconnect` is for the configured destination. Waiting for any other would hold up the whole sink. */

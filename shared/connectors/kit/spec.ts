@@ -71,6 +71,8 @@ export interface ConnectorSpec<Config = unknown> {
   format?(config: Config): FormatDefaults | undefined;
   /** The connector follows `context.reconnect`. Otherwise a user who sets `reconnect` gets a warning. */
   readonly reconnects?: boolean;
+  /** The most events that it puts in one request, which is what a `rate` counts. The default is 1. */
+  readonly eventsPerRequest?: number;
   /** The connector runs a command, so the control API will not publish it. */
   readonly runsCommands?: boolean;
   /** Makes it a durable buffer with these limits at run time. Its file then needs no `open`. */

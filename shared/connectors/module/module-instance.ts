@@ -1,6 +1,14 @@
 import type { Metadata, ModuleContext, Sink } from '../../api/module.js';
 import { createEvent, type Event, NO_META } from '../../event.js';
-import { Failure, isConnectError, messageOf, permanent, toFailure } from '../../failure.js';
+import {
+  Failure,
+  type FailureOptions,
+  isConnectError,
+  MAX_RETRY_AFTER_MS,
+  messageOf,
+  permanent,
+  toFailure,
+} from '../../failure.js';
 import { checkEventCount } from '../../values/size.js';
 import { fromUser, thrownByUser, toUser } from '../../values/user-values.js';
 import { isRecord, type Value, type ValueRecord } from '../../values/value.js';
@@ -98,7 +106,19 @@ export function metaFromUser(meta: unknown): ValueRecord {
 /** Unless the module could not connect, its error may be this event's fault, and good events must not wait for that. */
 export function failureOfModule(thrown: unknown): Failure {
   const { message, permanent } = toFailure(thrownByUser(thrown));
-  return new Failure(message, { permanent, culprit: isConnectError(thrown) ? undefined : 'event' });
+  return new Failure(message, {
+    permanent,
+    culprit: isConnectError(thrown) ? undefined : 'event',
+    ...throttleIn(thrown),
+  });
+}
+
+/** HTTP libraries put the status in one of these places. */
+function throttleIn(thrown: unknown): FailureOptions {
+  const { status, statusCode, response, retryAfterMs } = Object(thrown) as Record<string, unknown>;
+  if (![status, statusCode, Object(response).status].includes(429)) return {};
+  const isWait = typeof retryAfterMs === 'number' && retryAfterMs > 0;
+  return { isThrottle: true, retryAfterMs: isWait ? Math.min(retryAfterMs, MAX_RETRY_AFTER_MS) : undefined };
 }
 
 async function calling<T>(owner: string, call: () => T | Promise<T>): Promise<T> {

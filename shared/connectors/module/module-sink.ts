@@ -4,6 +4,7 @@ import { Failure, permanent, toFailure } from '../../failure.js';
 import { toUser } from '../../values/user-values.js';
 import type { Value, ValueRecord } from '../../values/value.js';
 import type { Attempt, Connector, Outcome, WriteTime } from '../kit/connector.js';
+import { unmetered } from '../kit/metered.js';
 import { EventCall, type Processed } from './event-call.js';
 import { failureOfModule, type ModuleInstance } from './module-instance.js';
 import { type Member, membersOf, outcomeOf } from './outcomes.js';
@@ -67,6 +68,7 @@ export function batchSink(module: AnyBatchSink, instance: ModuleInstance, maxBat
       const attempt = attempts?.[at] as Attempt;
       return { event, members: membersOf(event, attempt), retryCount: attempt.attempts };
     });
+    const metered = instance.host.meterOf?.() ?? unmetered;
     const all: Processed[] = [];
     const calls = groups.flatMap(({ members, retryCount }) =>
       members.map(({ event, id }) => new EventCall(instance, event, id, retryCount, signal)),
@@ -74,12 +76,14 @@ export function batchSink(module: AnyBatchSink, instance: ModuleInstance, maxBat
     const size = groups.some(({ retryCount }) => retryCount > 0) ? 1 : maxBatch;
     for (let at = 0; at < calls.length; at += size) {
       signal.throwIfAborted();
-      all.push(...(await processSome(calls.slice(at, at + size), signal)));
+      const some = calls.slice(at, at + size);
+      const unsent = (thrown: unknown): Processed[] => some.map(() => ({ failure: toFailure(thrown) }));
+      all.push(...(await metered(() => processSome(some, signal)).catch(unsent)));
     }
     return groups.map(({ event, members }) => outcomeOf(event, members, all.splice(0, members.length)));
   };
 
-  return { maxBatch, retriesAlone: true, write };
+  return { maxBatch, eventsPerRequest: maxBatch, retriesAlone: true, write };
 }
 
 function finish(call: EventCall, result: unknown): Processed {

@@ -4,7 +4,7 @@ import type { Event } from '../../event.js';
 import { Failure } from '../../failure.js';
 import type { Chunk } from '../../values/bytes.js';
 import { sendEntries } from '../aws/entry-batches.js';
-import { isTransientCode } from '../aws/service.js';
+import { isThrottleCode, isTransientCode } from '../aws/service.js';
 import { idempotencyKey } from '../http/idempotency-key.js';
 import type { Connector, ConnectorContext } from '../kit/connector.js';
 import { encodeMessages } from '../kit/messages.js';
@@ -49,7 +49,9 @@ export function openTopicSink(config: TopicSinkConfig, context: ConnectorContext
     const results: Result[] = [];
     for (const { Id } of Successful) results[Number(Id)] = 'delivered';
     for (const { Id, Code, Message, SenderFault } of Failed) {
-      const options = isTransientCode(Code) ? {} : ({ permanent: SenderFault, culprit: 'event' } as const);
+      const options = isTransientCode(Code)
+        ? { isThrottle: isThrottleCode(Code) }
+        : ({ permanent: SenderFault, culprit: 'event' } as const);
       results[Number(Id)] = new Failure(`${Code}: ${Message}`, options);
     }
     return results;

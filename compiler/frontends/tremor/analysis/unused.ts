@@ -16,6 +16,7 @@ const CONNECTOR_SETTINGS = [
   'postprocessors',
   'reconnect',
   'retry',
+  'rate',
   'metrics_interval_s',
 ];
 
