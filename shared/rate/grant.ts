@@ -1,7 +1,6 @@
 import { OutOfTurn } from '../connectors/kit/metered.js';
 import type { Failure } from '../failure.js';
 import { type Account, sleep } from './account.js';
-import type { Request } from './ledger.js';
 
 /** A permit is not used once it is this old. */
 const VALID_MS = 5000;
@@ -9,11 +8,11 @@ const VALID_MS = 5000;
 export const HOLD_MS = 2 * VALID_MS;
 const ASK_AGAIN_MS = 100;
 
-/** Permits that are held under one id, and the requests that have ended since the ledger last heard of them. */
+/** Permits that are held under one id, and the times at which requests have ended since the ledger last heard of them. */
 interface Holding {
   readonly id: string;
   count: number;
-  ended: Request[];
+  ended: number[];
 }
 
 /** The permits that one write has for one key, and the requests that it makes with them. */
@@ -47,14 +46,10 @@ export class Grant {
       throw new OutOfTurn('not sent: it needs more requests in a row than its `rate` allows');
     }
     this.made++;
-    const startMs = Date.now();
-    let isAnswered = false;
     try {
-      const result = await work();
-      isAnswered = true;
-      return result;
+      return await work();
     } finally {
-      holding.ended.push({ startMs, endMs: Date.now(), isAnswered });
+      holding.ended.push(Date.now());
     }
   }
 
@@ -66,7 +61,7 @@ export class Grant {
     const told = this.holdings.flatMap(({ ended }) => ended);
     // A request that a timeout cut off has no end yet.
     const untold = Math.max(0, Math.max(least, this.made) - this.reported - told.length);
-    const assumed = Array.from({ length: untold }, () => ({ startMs: endMs, endMs, isAnswered: false }));
+    const assumed = Array.from({ length: untold }, () => endMs);
     await this.account.update((ledger) => {
       if (throttle) ledger.slowDown(this.takenAtMs, throttle.retryAfterMs);
       for (const { id } of this.holdings) ledger.settle(id, 0, id === this.first.id ? [...told, ...assumed] : []);

@@ -4,9 +4,6 @@ import { paceOf, type Rate } from './limit.js';
 const LEAST_SHARE = 1 / 64;
 /** The share of the rate that comes back in each span without a 429. */
 const RECOVERY = 0.05;
-/** The quickest answer is trusted after this many, and then only for what it took beyond `DOUBT_MS`. */
-const ENOUGH_ANSWERS = 10;
-const DOUBT_MS = 40;
 /** Above this count, permits come free in groups, which keeps the record small. */
 const MOST_TIMES = 50;
 
@@ -22,14 +19,6 @@ interface Entries {
   /** With a key: when the longest of the keys' lines ends. */
   longestLineMs?: number;
   slowed?: { atMs: number; share: number; pausedUntilMs: number };
-  answers?: { count: number; quickestMs: number };
-}
-
-export interface Request {
-  readonly startMs: number;
-  readonly endMs: number;
-  /** The peer answered and took it, so that its time says how long the peer needs. */
-  readonly isAnswered: boolean;
 }
 
 function entriesOf(body: string | undefined): Entries {
@@ -91,20 +80,18 @@ export class Ledger {
 
   /** The earliest that a permit can be free, which is if the requests under way end now. */
   get nextFreeMs(): number {
-    return this.firstFreeMs(this.nowMs + Math.max(this.spanMs - this.peerMs, DOUBT_MS));
+    return this.firstFreeMs(this.nowMs + this.spanMs);
   }
 
-  /** Leaves `id` with `kept` permits, and enters the requests that it has made. */
-  settle(id: string, kept: number, requests: readonly Request[]): void {
+  /** Leaves `id` with `kept` permits, and enters the requests that ended at these times. */
+  settle(id: string, kept: number, endsMs: readonly number[]): void {
     const { held, used } = this.entries;
     const own = held[id];
     if (own && kept > 0) own[1] = kept;
     else delete held[id];
     const stepMs = this.rate.count > MOST_TIMES ? Math.ceil(this.rate.spanMs / MOST_TIMES) : 1;
-    for (const { startMs, endMs, isAnswered } of requests) {
-      if (isAnswered) this.noteAnswer(endMs - startMs);
-      const seenByMs = endMs - (isAnswered ? this.peerMs : 0);
-      const untilMs = Math.ceil((seenByMs + this.spanMs) / stepMs) * stepMs;
+    for (const endMs of endsMs) {
+      const untilMs = Math.ceil((endMs + this.spanMs) / stepMs) * stepMs;
       const same = used.find(([other]) => other === untilMs);
       if (same) same[1]++;
       else used.push([untilMs, 1]);
@@ -156,17 +143,6 @@ export class Ledger {
   private get spanMs(): number {
     const { count, spanMs } = this.rate;
     return Math.ceil((spanMs * this.allowed) / (count * this.share)) + this.skewMs;
-  }
-
-  /** The time that every answer takes. It delays each request alike, and so brings no two closer together. */
-  private get peerMs(): number {
-    const { count = 0, quickestMs = 0 } = this.entries.answers ?? {};
-    return count < ENOUGH_ANSWERS ? 0 : Math.max(0, quickestMs - DOUBT_MS);
-  }
-
-  private noteAnswer(tookMs: number): void {
-    const { count = 0, quickestMs = tookMs } = this.entries.answers ?? {};
-    this.entries.answers = { count: Math.min(count + 1, ENOUGH_ANSWERS), quickestMs: Math.min(quickestMs, tookMs) };
   }
 
   private taken(heldAtMostMs: number): Permits[] {
