@@ -19,6 +19,7 @@ const SUITES = [
   'postgres',
   'scaling',
   'outage',
+  'rate',
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
 const unknown = chosen.find((name) => !SUITES.includes(name));

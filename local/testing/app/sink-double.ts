@@ -74,6 +74,8 @@ export class SinkDouble {
 
   private async attempt(event: Event, attempt: Attempt, time: WriteTime, real?: Connector): Promise<Outcome> {
     const staged = this.staged();
+    // Each use of `time` counts as a request, and a sink without a module may take many events in one.
+    if (real === undefined && (staged === undefined || !this.fault?.hang)) return staged;
     if (staged) return time.limit(() => staged);
     if (real?.process) return real.process(event, attempt, time);
     return time.limit(

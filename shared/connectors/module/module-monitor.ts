@@ -5,6 +5,7 @@ import { type Failure, permanent, toFailure } from '../../failure.js';
 import { fromUser, toUser } from '../../values/user-values.js';
 import type { Value, ValueRecord } from '../../values/value.js';
 import type { Attempt, Connector, Cursor, Outcome, WriteTime } from '../kit/connector.js';
+import { OutOfTurn } from '../kit/metered.js';
 import { Emitted, failureOfModule, type ModuleInstance } from './module-instance.js';
 import { POLL_INPUT, PollCursor } from './poll-cursor.js';
 
@@ -53,7 +54,10 @@ export function monitorSink(module: AnyMonitor, instance: ModuleInstance, memory
     const saved = new PollCursor(await openRecord(), openRecord, eventIdOf(attempt), host);
     if (saved.isClaimed) return OVERLAP;
     do {
-      const page = await time.limit((signal) => fetchPage(saved.value, attempt.attempts, signal));
+      const page = await time
+        .limit((signal) => fetchPage(saved.value, attempt.attempts, signal))
+        .catch((thrown: unknown) => (thrown instanceof OutOfTurn ? undefined : Promise.reject(thrown)));
+      if (page === undefined) break;
       if (page instanceof Error) return { failure: page };
       const { events, cursor, more } = page;
       if (cursor === undefined) return events.length === 0 ? undefined : { reply: { events, rejects: [] } };
