@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EventBridge } from '@aws-sdk/client-eventbridge';
 import { expect, test } from 'vitest';
-import { AS_BUILT, project, ROOT, until } from '../support/cli.js';
+import { project, ROOT, until } from '../support/cli.js';
 import { emulate, synth } from '../support/emulated.js';
 import { jsonLines } from '../support/recorder.js';
 import { mostWithin, peer } from './peer.js';
@@ -30,13 +30,13 @@ async function example() {
 test('orders are enriched and paced under run', async () => {
   const { app, expectAllPaced } = await example();
   await app.run(['send'], { input: jsonLines(orders.map((detail) => ({ detail }))) });
-  app.start(['run', FILE], { command: AS_BUILT });
+  app.start(['run', FILE]);
   await expectAllPaced(2);
 });
 
 test('orders on a bus are enriched and paced under emulate', async () => {
   const { app, expectAllPaced } = await example();
-  const cloud = await emulate(app, (await synth(app, [FILE], { command: AS_BUILT })).dir, { maxInstances: 2 });
+  const cloud = await emulate(app, (await synth(app, [FILE])).dir, { maxInstances: 2 });
   const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
   const bus = new EventBridge({ endpoint: cloud.emulator.endpoint, region: 'us-east-1', credentials });
   const Entries = orders.map((order) => ({

@@ -31,7 +31,9 @@ const emulator = await startEmulator({
   assemblyDir: join(dir, 'out'),
   maxInstances: 4,
   faults: { onInvoke: () => void invocations++ },
-  onOutput: (_function, _stream, line) => void (instances += Number(line.includes('started'))),
+  onOutput(_function, _stream, line) {
+    if (line.includes('started')) instances++;
+  },
   onNotice: console.error,
 });
 const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
