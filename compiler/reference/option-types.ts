@@ -17,7 +17,9 @@ import type { Grant } from './step.js';
 type Variable = \`\\\${env:\${string}}\`;
 
 /** Requests and their span, such as \`5/s\`, \`100/m\` or \`1/200ms\`. */
-type Rate = \`\${number}/\${number | ''}\${'ms' | 's' | 'm' | 'h' | 'd'}\` | Variable;`;
+type Rate = \`\${number}/\${number | ''}\${'ms' | 's' | 'm' | 'h' | 'd'}\` | Variable;
+
+export type RateOptions<Event> = Rate | { limit: Rate; key?: string | ((event: Event) => unknown) };`;
 
 /** Settings that a schema cannot describe in full. */
 const WRITTEN_TYPES: Readonly<Record<string, string>> = {
@@ -26,7 +28,7 @@ const WRITTEN_TYPES: Readonly<Record<string, string>> = {
   preprocessors: 'readonly Preprocessor[]',
   postprocessors: 'readonly Postprocessor[]',
   retry: 'RetryOptions | FaultHandler<Event>',
-  rate: 'Rate | { limit: Rate; key?: string | ((event: Event) => unknown) }',
+  rate: 'RateOptions<Event>',
 };
 
 /** The types of what `from` and `to` take, as the text of a module. */

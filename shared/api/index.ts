@@ -17,7 +17,7 @@ export type {
   Sink,
   SinkResult,
 } from './module.js';
-export type { RetryOptions, SinkOptions, SourceOptions } from './options.js';
+export type { RateOptions, RetryOptions, SinkOptions, SourceOptions } from './options.js';
 export type {
   FunctionOptions,
   Grant,

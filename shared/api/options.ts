@@ -8,6 +8,8 @@ type Variable = `\${env:${string}}`;
 /** Requests and their span, such as `5/s`, `100/m` or `1/200ms`. */
 type Rate = `${number}/${number | ''}${'ms' | 's' | 'm' | 'h' | 'd'}` | Variable;
 
+export type RateOptions<Event> = Rate | { limit: Rate; key?: string | ((event: Event) => unknown) };
+
 export type RetryOptions = {
   /** How long to keep trying, such as `24h`. */
   for?: string;
@@ -245,7 +247,7 @@ interface Settings<Event> {
   /** How long a sink's transient failures are [retried](../guarantees.md#retries). It replaces the app's `retry`. */
   retry?: RetryOptions | FaultHandler<Event>;
   /** The most [requests](../rate-limits.md) that a sink makes in a span, across all instances: `5/s`, or a record. */
-  rate?: Rate | { limit: Rate; key?: string | ((event: Event) => unknown) };
+  rate?: RateOptions<Event>;
   /** How a client connects again within one write. Without it, each write tries once. `custom` is `retry`. */
   reconnect?: "none" | Variable | {
     retry: {

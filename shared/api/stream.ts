@@ -1,5 +1,5 @@
 import type { ReplyOptions } from './module.js';
-import type { SinkOptions, SourceOptions } from './options.js';
+import type { RateOptions, SinkOptions, SourceOptions } from './options.js';
 import type { FunctionOptions, Poller, PollOptions, Schema, StepContext, StepFunction, StepOptions } from './step.js';
 
 /** A connector's options may be left out if it needs none. */
@@ -97,7 +97,7 @@ export interface Stream<Event, Error = unknown> {
   to(
     name: string,
     deliver: StepFunction<Event, unknown>,
-    options?: FunctionOptions<Event>,
+    options?: FunctionOptions<Event> & { readonly rate?: RateOptions<Event> },
   ): Stream<Event, Failed<Event>>;
   /** A sink. The stream that this returns has the events that were delivered. */
   to<Type extends keyof SinkOptions>(

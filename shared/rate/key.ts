@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
+import { toPlain } from '../app/plain-values.js';
 import { callUserCode } from '../connectors/module/user-code.js';
 import { type Event, unbatch } from '../event.js';
 import { stringifyJson } from '../values/json.js';
-import { fromUser, thrownByUser, toUser } from '../values/user-values.js';
+import { fromUser, thrownByUser } from '../values/user-values.js';
 import { getKey, isRecord, type Value } from '../values/value.js';
 import type { KeyOf } from './limit.js';
 
@@ -25,7 +26,7 @@ export function keyAt(path: readonly string[]): KeyOf {
 
 export function keyBy(userKey: (value: unknown) => unknown): KeyOf {
   return (event) =>
-    callUserCode('the `key` of a `rate`', () => userKey(toUser(firstValueOf(event)))).then(
+    callUserCode('the `key` of a `rate`', () => userKey(toPlain(firstValueOf(event)))).then(
       (key) => hashOf(fromUser(key ?? null)),
       (thrown: unknown) => Promise.reject(thrownByUser(thrown)),
     );

@@ -107,6 +107,21 @@ test.each(Object.keys(FORMATS))('a rate with a key can be written in %s', (forma
   expectToPass(FORMATS[format], steps(send([...'aaab'].map((user) => ({ user }))), taken(3), 'wait: 1m', taken(1))),
 );
 
+test('a function of your own is a sink like any other', () =>
+  expectToPass(
+    {
+      'app.wire.ts': `import { app } from 'groundwire';
+        const post = (event, { retryCount }) => {
+          if (event.refuse && retryCount === 0) throw Object.assign(new Error('slow down'), { status: 429 });
+        };
+        export default app((wire) => {
+          wire.from('web', 'http_server', { port: 8080 }).to('api', post, { rate: { limit: '4/m', key: () => 1 } });
+        });`,
+    },
+    steps(send(numbered(6)), taken(4), 'wait: 1m', taken(2)),
+    steps(send([{ refuse: true }]), send(numbered(6)), 'wait: 50s', taken(1)),
+  ));
+
 test('an event whose key function throws costs only itself', () =>
   expectToPass(FORMATS.typescript, steps(send([{}, { user: 'a' }]), taken(1), 'dead_letters: [{step: api}]')));
 

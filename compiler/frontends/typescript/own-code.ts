@@ -8,7 +8,7 @@ import { describePlace, type Place } from '../../diagnostics/source.js';
 import type { ConnectorNode, FunctionNode } from '../../topology/topology.js';
 import { CONNECTORS } from './connectors.js';
 import type { DeclaringCall } from './declaring-call.js';
-import { FUNCTION_OPTIONS, handlerOf, POLL_OPTIONS, REPLY_OPTIONS, SECRETS } from './step-options.js';
+import { FUNCTION_OPTIONS, handlerOf, POLL_OPTIONS, REPLY_OPTIONS, SECRETS, SINK_OPTIONS } from './step-options.js';
 
 /** Every step of the user's own code takes its function, and then its options. */
 const [CODE, OPTIONS] = [0, 1];
@@ -35,7 +35,7 @@ export function replyNode(call: DeclaringCall): FunctionNode | undefined {
 
 /** `to` with a function. */
 export function ownSinkNode(call: DeclaringCall): ConnectorNode | undefined {
-  const read = readOptions(call, FUNCTION_OPTIONS);
+  const read = readOptions(call, SINK_OPTIONS);
   return read && moduleOf(call, 'sink', read, {});
 }
 
@@ -58,7 +58,7 @@ interface Read<Options = CommonOptions> {
 
 function readOptions<Options>(call: DeclaringCall, schema: z.ZodType<Options>): Read<Options> | undefined {
   const handler = handlerOf(call, OPTIONS);
-  const { secrets, ...written } = call.options(OPTIONS, handler ? ['retry'] : []);
+  const { secrets, ...written } = call.options(OPTIONS, handler ? ['retry'] : [], ([name]) => name === 'rate');
   if (secrets !== undefined && !SECRETS.safeParse(secrets).success) {
     call.refuse([OPTIONS, 'secrets'], "`secrets` is a record of references, such as { token: '${secret:api}' }");
   }
@@ -91,7 +91,11 @@ function moduleOf(call: DeclaringCall, role: Role, read: Read, more: ValueRecord
     ...{ kind: 'connector', vocabulary: CONNECTORS[role], type: call.method, handler, grants },
     userModule: call.appPath,
     userFunction: { open, timeoutMs },
-    settings: { ...(written.retry && { retry: written.retry }), config: { ...config, ...more } },
+    settings: {
+      ...(written.retry && { retry: written.retry }),
+      ...(written.rate && { rate: written.rate }),
+      config: { ...config, ...more },
+    },
     placeOf: placeIn(call),
   };
 }

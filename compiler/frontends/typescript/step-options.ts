@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { AwsGrant } from '../../../shared/connectors/kit/aws-needs.js';
 import type { Code } from '../../code.js';
+import { RATE_SETTING } from '../../components/rate-setting.js';
 import { durationUpTo, RETRY_SETTING } from '../../components/retry-setting.js';
 import { grants as writtenGrants } from '../../settings.js';
 import type { DeclaringCall } from './declaring-call.js';
@@ -17,6 +18,8 @@ export const FUNCTION_OPTIONS = z.strictObject({
   concurrency: z.int().min(1).max(1000).default(1),
   timeout: durationUpTo('13m').optional(),
 });
+
+export const SINK_OPTIONS = FUNCTION_OPTIONS.extend({ rate: RATE_SETTING.optional() });
 
 export const POLL_OPTIONS = FUNCTION_OPTIONS.omit({ concurrency: true }).extend({
   interval: durationUpTo('31d').default(60_000),

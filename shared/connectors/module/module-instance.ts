@@ -114,9 +114,10 @@ export function failureOfModule(thrown: unknown): Failure {
 }
 
 /** HTTP libraries put the status in one of these places. */
-function throttleIn(thrown: unknown): FailureOptions {
-  const { status, statusCode, response, retryAfterMs } = Object(thrown) as Record<string, unknown>;
-  if (![status, statusCode, Object(response).status].includes(429)) return {};
+function throttleIn(thrown: unknown, depth = 0): FailureOptions {
+  const { status, statusCode, response, retryAfterMs, cause } = Object(thrown) as Record<string, unknown>;
+  if (![status, statusCode, Object(response).status].includes(429))
+    return cause && depth < 2 ? throttleIn(cause, depth + 1) : {};
   const isWait = typeof retryAfterMs === 'number' && retryAfterMs > 0;
   return { isThrottle: true, retryAfterMs: isWait ? Math.min(retryAfterMs, MAX_RETRY_AFTER_MS) : undefined };
 }
