@@ -82,6 +82,7 @@ export function addOperateCommands(program: Command): void {
     .argument('[events...]', 'JSON values (default: the lines of standard input)')
     .option('--assembly <dir>', 'without --app, the cloud assembly that SAM was started on', 'cdk.out')
     .addOption(repeatable('--header <header>', 'a header of an HTTP request'))
+    .option('--path <path>', 'the path and query of an HTTP request', '/')
     .option('--print', 'print the event instead, for `sam local invoke`')
     .addHelpText('after', examples(`invoke worker --app demo '{"id": 7}'`, `invoke worker --print '{"id": 7}'`))
     .action(lazily(async () => (await import('../commands/invoke.js')).invoke));

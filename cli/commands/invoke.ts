@@ -13,6 +13,7 @@ interface InvokeFlags extends AwsFlags {
   readonly assembly: string;
   readonly print?: boolean;
   readonly header: readonly string[];
+  readonly path: string;
 }
 
 interface Callable extends FunctionOutput {
@@ -34,7 +35,13 @@ export async function invoke(name: string, events: string[], flags: InvokeFlags)
   if (!triggerNamed(target.trigger)?.isTimer || events.length > 0) {
     for await (const value of readEvents(events)) lines.push(stringifyJson(value));
   }
-  const event = eventFor({ ...target, lines, headers: Object.fromEntries(flags.header.map(parseHeader)) });
+  if (!flags.path.startsWith('/')) throw new Error('write a path as `/orders`');
+  const event = eventFor({
+    ...target,
+    lines,
+    path: flags.path,
+    headers: Object.fromEntries(flags.header.map(parseHeader)),
+  });
   if (flags.print) {
     process.stderr.write(`for: sam local invoke -t TEMPLATE ${target.logicalId} --event -\n`);
     await printLine(JSON.stringify(event));

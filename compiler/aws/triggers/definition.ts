@@ -87,4 +87,6 @@ export interface SampleInput {
   /** Each event as JSON text. For a timer it is the scheduled time, and for objects their `s3://` addresses. */
   readonly lines: readonly string[];
   readonly headers: Readonly<Record<string, string>>;
+  /** Of an HTTP request, with its query. */
+  readonly path?: string;
 }

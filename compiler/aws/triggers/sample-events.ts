@@ -44,14 +44,15 @@ function sqsRecord(body: string): object {
   };
 }
 
-export function httpEvent({ lines, headers }: SampleInput): object {
+export function httpEvent({ lines, headers, path = '/' }: SampleInput): object {
+  const [rawPath, rawQueryString = ''] = path.split(/\?(.*)/s);
   const body = lines.join('\n');
   return {
-    ...{ version: '2.0', routeKey: '$default', rawPath: '/', rawQueryString: '', body, isBase64Encoded: false },
+    ...{ version: '2.0', routeKey: '$default', rawPath, rawQueryString, body, isBase64Encoded: false },
     headers: { 'content-type': 'application/json', ...headers },
     requestContext: {
       domainName: 'localhost',
-      http: { method: 'POST', path: '/', protocol: 'HTTP/1.1', sourceIp: SOURCE_IP },
+      http: { method: 'POST', path: rawPath, protocol: 'HTTP/1.1', sourceIp: SOURCE_IP },
     },
   };
 }

@@ -174,6 +174,13 @@ describe.each(Object.keys(HOSTS))('under %s', (host) => {
   });
 });
 
+test('`invoke --path` reaches a route', async () => {
+  const { cli } = await HOSTS.emulate();
+  const invoke = async (...more) => JSON.parse((await cli(['invoke', 'http', '{"answer":7}', ...more])).stdout);
+  expect(await invoke()).toMatchObject({ statusCode: 404 });
+  expect(await invoke('--path', '/open/a?b=c')).toMatchObject({ statusCode: 200, body: '7' });
+});
+
 test('a wire file and a YAML onramp take a preset, and an old secret that is not set admits nobody', async () => {
   const old = `\${env:NO_OLD_SECRET:-}`;
   const wire = `{monitor, web, http, [{host, "${HOST}"}, {port, 0}, {auth, [{stripe, ["${NEW}", "${old}"]}]}], _}.
