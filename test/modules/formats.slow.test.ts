@@ -140,3 +140,15 @@ test.each([
   const { status, stderr } = await project({ 'app.wire': wire, 'orders.ts': ORDERS }).run(['check', '.']);
   expect([status, stderr]).toEqual([0, expect.stringContaining(`\`linked\` has no effect on \`web\`: ${why}`)]);
 });
+
+test('a reply can be text, and one with a wrong status fails its event', async () => {
+  const port = await freePort();
+  const orders = `export default { process: ({ status }, { reply }) =>
+    reply('<b>é</b>', { status, headers: { 'Content-Type': 'text/html' } }) };`;
+  const run = project({ ...APPS.wire(port), 'orders.ts': orders }).start(['run', '.']);
+  await run.waitFor(/listening/);
+  const answer = await post(`http://127.0.0.1:${port}`, {});
+  expect([answer.status, await answer.text()]).toEqual([200, '<b>é</b>']);
+  expect((await post(`http://127.0.0.1:${port}`, { status: 99 })).status).toBe(202);
+  await run.waitFor(/dead letter after 1 attempt: the status of a reply must be/);
+});
