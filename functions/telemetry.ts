@@ -1,6 +1,7 @@
 import { type FunctionProgram, METRICS_NAMESPACE, STORE_FAILURES } from '../shared/aws/function-program.js';
 import type { Engine } from '../shared/engine/engine.js';
-import { measure, toMetricEvents } from '../shared/engine/metrics.js';
+import { measure, ownMetricsOf, toMetricEvents } from '../shared/engine/metrics.js';
+import type { Node } from '../shared/engine/node.js';
 import type { PacingStats } from '../shared/engine/pacing.js';
 import type { Measurement } from '../shared/engine/pipeline.js';
 import { FATES, StepStats } from '../shared/engine/stats.js';
@@ -28,7 +29,7 @@ export class Telemetry {
   async flush(): Promise<void> {
     const nodes = [...this.engine.nodes.values()];
     if (!this.mayHold()) {
-      const lines = nodes.map(({ step, stats }) => this.embeddedMetrics(step.name, stats));
+      const lines = nodes.map((node) => this.embeddedMetrics(node));
       for (const [step, stats] of this.engine.pacingStats) lines.push(this.pacingMetrics(step, stats));
       writeOwnLines(process.stdout, lines.join('') + this.storeFailureMetric());
       this.writtenAtMs = Date.now();
@@ -53,13 +54,18 @@ export class Telemetry {
   }
 
   /** Each metric of each step is billed, so one that has nothing to say is left out. */
-  private embeddedMetrics(step: string, stats: StepStats): string {
+  private embeddedMetrics(node: Node): string {
+    const { stats } = node;
+    const step = node.step.name;
     const before = this.reported.get(step) ?? new StepStats();
     const fates = FATES.filter((fate) => stats[fate] > before[fate]);
-    if (fates.length === 0) return '';
-    this.reported.set(step, { ...stats });
     const values: Record<string, number> = Object.fromEntries(fates.map((fate) => [fate, stats[fate] - before[fate]]));
-    const Metrics = fates.map((Name): object => ({ Name, Unit: 'Count' }));
+    const { count, levels } = ownMetricsOf(node);
+    if (count && stats.tallied > before.tallied) values[count] = stats.tallied - before.tallied;
+    if (stats.received > before.received || stats.emitted > before.emitted) Object.assign(values, levels);
+    const Metrics = Object.keys(values).map((Name): object => ({ Name, Unit: 'Count' }));
+    if (Metrics.length === 0) return '';
+    this.reported.set(step, { ...stats });
     if (values.delivered) {
       values.latency = Math.round((stats.latencyMs - before.latencyMs) / values.delivered);
       Metrics.push({ Name: 'latency', Unit: 'Milliseconds' });

@@ -30,5 +30,5 @@ async function drawPlan(files: readonly string[]): Promise<Drawn> {
 
 async function drawDeployment(files: readonly string[]): Promise<Drawn> {
   const app = await deploymentOf(files);
-  return app && { picture: pictureOfDeployment(app.deployment), title: `${app.plan.name} on AWS` };
+  return app && { picture: pictureOfDeployment(app), title: `${app.plan.name} on AWS` };
 }

@@ -91,7 +91,14 @@ function containerNote({ container, entrances }: Estimate): string {
   );
 }
 
-function assumptionsOf({ assumptions, entrances, timers, hasState, groundwire }: Estimate): string[] {
+const STATE_STEP_NOTES = {
+  dedupe: 'finds no duplicate, so it stores a key for each event and passes them all',
+  window: 'gets no late event, and its results are --state-output',
+  debounce: 'emits --state-output arrays for each event, each counted at the size of one event',
+  keyed: 'emits --state-output, its timers included',
+};
+
+function assumptionsOf({ assumptions, entrances, timers, hasState, stateSteps, groundwire }: Estimate): string[] {
   const { rate, size, eventsPerRequest, compression, invocationMs, eventMs, stateOutput, stateSize } = assumptions;
   const names = entrances.map(({ name }) => name).join(', ');
   const polls = groundwire.queues.map((one) => `${rounded.format(one.messagesPerInvocation)} from ${one.name}`);
@@ -107,6 +114,7 @@ function assumptionsOf({ assumptions, entrances, timers, hasState, groundwire }:
     hasState &&
       `A stateful step keeps ${stateSize} bytes (--state-size), and puts out ${stateOutput} for each event that it ` +
         'takes (--state-output; a window of 100 puts out 0.01).',
+    ...stateSteps.map(({ name, type, summary }) => `${name} (${summary}) ${STATE_STEP_NOTES[type]}.`),
     polls.length > 0 && `Messages that a poller gets at once: ${polls.join(', ')} (--messages-per-poll).`,
     'Hand-written is one event per message, batches of up to 10 and a handler on Powertools, at the same speed.' +
       (hasState ? ' It updates state once a batch, and so counts a redelivered batch twice.' : ''),

@@ -31,6 +31,8 @@ export function billOf(deployment: Deployment, usage: Usage, design: Design): Ch
 
   const [idle, idleFifo] = [monthly('idleSqsRequests'), monthly('idleFifoRequests')];
   const tableGb = (usage.meters.identityRecords * (RECORD_LIFETIME_MS / 1000) * IDENTITY_RECORD_BYTES) / GB;
+  const dedupeGb = (usage.meters.dedupeKeysKept * IDENTITY_RECORD_BYTES) / GB;
+  const stepMetrics = [...usage.stepMetrics.values()].reduce((sum, count) => sum + count, 0);
   const logGb = monthly('logBytes') / GB;
   const keptLogGb = (logGb * settings.log_retention_days * 24) / HOURS_A_MONTH;
   const listeners = functions.filter(({ trigger }) => triggerNamed(trigger)?.isContainer).length;
@@ -48,11 +50,17 @@ export function billOf(deployment: Deployment, usage: Usage, design: Design): Ch
       dynamoWriteUnit: monthly('rateWriteUnits'),
       dynamoReadUnit: monthly('rateReadUnits'),
     }),
+    charge('Dedupe keys', '', monthly('dedupeWrites'), {
+      dynamoWriteUnit: monthly('dedupeWrites'),
+      dynamoReadUnit: monthly('dedupeReads'),
+      dynamoGbMonth: dedupeGb,
+      dynamoRecoveryGbMonth: dedupeGb,
+    }),
     metered('S3 writes', '', 's3Puts', 's3Put'),
     metered('WebSocket messages', '', 'socketMessages', 'webSocketMessage'),
     metered('Schedule runs', '', 'scheduleRuns', 'scheduleRun'),
     each('Alarms', alarmsOf(deployment, design), 'alarmMonth'),
-    each('Metrics', usage.sinks.size * METRICS_A_SINK, 'metricMonth'),
+    each('Metrics', usage.sinks.size * METRICS_A_SINK + stepMetrics, 'metricMonth'),
     each('Dashboard', settings.dashboard ? 1 : 0, 'dashboardMonth'),
     charge('Logs', 'GB', logGb, { logIngestGb: logGb, logGbMonth: keptLogGb }),
     charge('Secrets', '', secrets.length, { secretMonth: secrets.length, secretRead }),

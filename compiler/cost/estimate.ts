@@ -4,6 +4,7 @@ import { usesStateTable } from '../aws/deployment.js';
 import { planDeployment } from '../aws/plan-deployment.js';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Plan, rateOf } from '../plan/plan.js';
+import type { StateStep } from '../topology/topology.js';
 import type { Assumptions, Design } from './assumptions.js';
 import { billOf, type Charge, MONTH_S, totalOf } from './bill.js';
 import { type Container, containerFor, lowestRateWhere } from './container.js';
@@ -44,6 +45,7 @@ export interface Estimate {
   readonly entrances: readonly { readonly name: string; readonly by: Trigger | 'buffer' }[];
   readonly timers: readonly { readonly name: string; readonly rate: number }[];
   readonly hasState: boolean;
+  readonly stateSteps: readonly (StateStep & { readonly name: string })[];
   readonly groundwire: DesignEstimate;
   readonly handWritten: DesignEstimate;
   /** The largest first. Each is what it saves on top of those before it. */
@@ -66,6 +68,9 @@ export async function estimate(plan: Plan, paths: EventPaths, assumptions: Assum
     ),
     timers: entrances.flatMap(({ label, ownRate }) => (ownRate === undefined ? [] : { name: label, rate: ownRate })),
     hasState: deployment.functions.some(({ trigger }) => trigger === 'keeper'),
+    stateSteps: [...paths.layout.steps.values()].flatMap(({ step, stateStep }) =>
+      stateStep ? { name: step.label, ...stateStep } : [],
+    ),
     groundwire,
     savings: await savingsOf(plan, assumptions, groundwire.usd),
     handWritten: estimateOf((await pathsIfDeployable(withoutTuning(plan))) ?? paths, assumptions, 'hand-written'),

@@ -64,7 +64,8 @@ function waysFrom(entrance: string, layout: Layout): Entrance['onward'] {
   return onward;
 }
 
-function portsTaken({ step, connector }: PlannedStep, isEntrance: boolean): string[] {
+function portsTaken({ step, connector, stateStep }: PlannedStep, isEntrance: boolean): string[] {
+  if (stateStep) return ['out'];
   const ports = Object.keys(step.links).filter((port) => step.kind === 'buffer' || port !== 'err');
   if (connector === undefined) return ports;
   // A server's `out` carries new requests, so the answers that the server is given do not go on by it.

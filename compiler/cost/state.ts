@@ -1,4 +1,5 @@
-import type { Assumptions } from './assumptions.js';
+import type { StateStep, StateStepType } from '../topology/topology.js';
+import type { Assumptions, Design } from './assumptions.js';
 import { frameBytes, storedBytes, wholeUnits } from './messages.js';
 import { BILLED_BYTES } from './prices.js';
 import type { Usage } from './usage.js';
@@ -50,4 +51,17 @@ function itemBytesOf(stateBytes: number, assumed: Assumptions): number {
 export function meterUpdates(batches: number, { stateSize }: Assumptions, usage: Usage): void {
   usage.add('dynamoCalls', batches);
   usage.add('writeUnits', batches * wholeUnits(ITEM_BYTES + stateSize, BILLED_BYTES.dynamoWrite));
+}
+
+/** Those that are reported while nothing is late or dropped. */
+const STEADY_METRICS: Readonly<Record<StateStepType, number>> = { dedupe: 0, window: 2, debounce: 1, keyed: 1 };
+
+/** A dedupe reads and writes a record for each event. By hand, that is one conditional write. */
+export function meterStateStep(name: string, step: StateStep, events: number, design: Design, usage: Usage): void {
+  const isOurs = design === 'groundwire';
+  if (isOurs) usage.stepMetrics.set(name, STEADY_METRICS[step.type]);
+  if (step.remembersMs === undefined) return;
+  usage.add('dedupeWrites', events);
+  usage.add('dedupeReads', isOurs ? events : 0);
+  usage.add('dedupeKeysKept', (events * step.remembersMs) / 1000);
 }

@@ -21,7 +21,7 @@ import {
 import { batchingFor, emptyReceives } from './polling.js';
 import { BILLED_BYTES } from './prices.js';
 import { meterRate } from './rates.js';
-import { meterKeeper, meterUpdates } from './state.js';
+import { meterKeeper, meterStateStep, meterUpdates } from './state.js';
 import { type Meter, Usage } from './usage.js';
 
 /** How full a batch is depends on all that its queue gets, which depends on the batches before it. */
@@ -239,8 +239,9 @@ class EntranceTraffic {
       const next: Events = new Map();
       for (const [name, rate] of events) {
         addTo(seen, name, rate);
-        const { stateful, step } = paths.layout.get(name);
-        const out = stateful && step.kind === 'pipeline' ? rate * assumed.stateOutput : rate;
+        const { stateful, stateStep, step } = paths.layout.get(name);
+        const out =
+          stateful && step.kind === 'pipeline' && stateStep?.type !== 'dedupe' ? rate * assumed.stateOutput : rate;
         for (const [target, share] of this.entrance.onward.get(name) ?? [])
           addTo(staysHere(target) ? next : leaving, target, out * share);
       }
@@ -252,8 +253,9 @@ class EntranceTraffic {
 
   private meterStep(name: string, events: number, writes: number, reports: number): void {
     const { paths, assumed, design, usage } = this.round;
-    const { stateful, connector } = paths.layout.get(name);
-    if (stateful && design === 'hand-written') meterUpdates(writes, assumed, usage);
+    const { stateful, stateStep, connector } = paths.layout.get(name);
+    if (stateStep) meterStateStep(name, stateStep, events, design, usage);
+    if (stateful && design === 'hand-written' && !stateStep?.remembersMs) meterUpdates(writes, assumed, usage);
     if (connector === undefined || name === this.entrance.step) return;
     usage.sinks.add(name);
     const rate = rateOf(paths.layout.get(name));

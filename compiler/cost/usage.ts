@@ -13,6 +13,10 @@ const METERS = [
   'rateReadUnits',
   'rateWriteUnits',
   'identityRecords',
+  'dedupeWrites',
+  'dedupeReads',
+  /** A number of records, and not a rate. */
+  'dedupeKeysKept',
   's3Puts',
   'socketMessages',
   'scheduleRuns',
@@ -41,6 +45,8 @@ export class Usage {
   readonly sinks = new Set<string>();
   /** The events that come to each step with a `rate`. */
   readonly paced = new Map<string, number>();
+  /** How many metrics of its own each stateful step reports. */
+  readonly stepMetrics = new Map<string, number>();
   private readonly work = new Map<string, Work>();
 
   add(meter: Meter, amount: number): void {

@@ -1,5 +1,5 @@
 import { describeRate } from '../../shared/rate/wording.js';
-import type { Deployment, FunctionPlan, QueuePlan } from '../aws/deployment.js';
+import type { DeployableApp, FunctionPlan, QueuePlan } from '../aws/deployment.js';
 import { triggerNamed } from '../aws/triggers/index.js';
 import type { Plan, PlannedStep } from '../plan/plan.js';
 
@@ -55,9 +55,9 @@ function kindOf({ step, isSource, connector }: PlannedStep): StepKind {
   return isSource || !connector?.roles.sink ? 'source' : 'sink';
 }
 
-function detailOf({ step, stateful, connector, method, buffer }: PlannedStep): string {
+function detailOf({ step, stateful, connector, method, stateStep, buffer }: PlannedStep): string {
   return listed([
-    method,
+    method ?? stateStep?.summary,
     connector && (connector.spec?.name ?? 'your module'),
     stateful && 'stateful',
     buffer?.fifo && 'FIFO',
@@ -80,7 +80,8 @@ const TABLE = resource('table', 'state', 'DynamoDB');
 const BUCKET = resource('bucket', 'bucket', 'S3');
 
 /** Queues and functions are labelled with the names that groundwire.yaml and the construct know them by. */
-export function pictureOfDeployment({ functions, queues }: Deployment): Picture {
+export function pictureOfDeployment({ plan: { steps }, deployment: { functions, queues } }: DeployableApp): Picture {
+  const summaries = new Map(steps.map(({ step, stateStep }) => [step.name, stateStep?.summary]));
   const boxes = new Map<string, Box>();
   const arrows: Arrow[] = [];
   const connect = (from: Box, to: Box, label?: string): void => {
@@ -106,7 +107,7 @@ export function pictureOfDeployment({ functions, queues }: Deployment): Picture 
     // Every worker puts retries back in what it reads. That is drawn only where a queue is there for it.
     if (reads.length > 1) connect(box, inboxes.at(-1) as Box, 'retries');
     for (const queue of writes.filter((one) => !reads.includes(one))) connect(box, queueNamed(queue));
-    if (trigger === 'keeper') connect(box, TABLE, 'state');
+    if (trigger === 'keeper') connect(box, TABLE, summaries.get(plan.steps[0] ?? '') ?? 'state');
     if (trigger === 'ordered-worker') connect(box, TABLE, 'position');
     for (const rate of plan.rates) connect(box, TABLE, `rate ${describeRate(rate)}${rate.isKeyed ? ' by key' : ''}`);
     if (plan.writesObjects) connect(box, BUCKET, 'objects');

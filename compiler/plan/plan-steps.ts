@@ -90,12 +90,13 @@ function planStep(
   if (node.kind === 'function') return planFunctionStep(node, { ...active, retry: node.retry ?? check.retry }, check);
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
-    const { code, stateful, stateShape, stateParts, config, reads } = node.compiled;
+    const { code, stateful, stateShape, stateParts, stateStep, config, reads } = node.compiled;
     const metrics = metricsOf(node, config.metrics_interval_s, 'pipeline');
     return {
       ...passive,
       stateful,
       stateShape,
+      stateStep,
       stateParts,
       step: {
         kind: 'pipeline',

@@ -8,7 +8,7 @@ import type { CheckedConnector } from '../components/check-connector.js';
 import type { SecretOption } from '../components/secrets.js';
 import type { Place } from '../diagnostics/source.js';
 import type { LoadedSettings } from '../settings.js';
-import type { BufferNode } from '../topology/topology.js';
+import type { BufferNode, StateStep } from '../topology/topology.js';
 
 export interface PlannedStep {
   /** What an engine runs, once its code is linked or bundled. */
@@ -19,6 +19,7 @@ export interface PlannedStep {
   /** Changes when a pipeline's saved state would no longer fit it. */
   readonly stateShape?: string | undefined;
   readonly stateParts?: readonly PartIdentity[] | undefined;
+  readonly stateStep?: StateStep | undefined;
   /** The step emits events of its own, and something is linked to take them. */
   readonly isSource: boolean;
   readonly connector?: CheckedConnector | undefined;

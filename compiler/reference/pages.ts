@@ -41,6 +41,12 @@ export async function referencePages(): Promise<Record<string, string>> {
       ...all('postprocessor', '###'),
     ),
     'docs/reference/operators.md': page('Operators', ...all('operator')),
+    'docs/reference/steps.md': page(
+      'Stateful steps',
+      'These are the options in a wire file, YAML and a flow. [State by key](../state.md) shows how to declare the ' +
+        'steps, and their TypeScript forms. A duration has a unit: `ms`, `s`, `m`, `h` or `d`.',
+      ...all('step'),
+    ),
     'docs/reference/settings.md': page(
       'groundwire.yaml',
       "An optional file in the app's folder. For an editor, its JSON Schema is [groundwire.schema.json](groundwire.schema.json).",

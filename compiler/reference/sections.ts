@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { ComponentSpec } from '../../shared/component-spec.js';
 import type { ConnectorSpec } from '../../shared/connectors/kit/spec.js';
+import { STEP_SPECS } from '../../shared/state/steps/specs.js';
 import { loadRegistry, type Registry } from '../components/registry.js';
 import { findOperator, operatorNames } from '../frontends/tremor/library/operators.js';
 import { optionTable, quoted, table } from './option-table.js';
@@ -8,7 +9,7 @@ import { differencesTable, listSpellings, spellingsOf } from './spellings.js';
 
 /** What the reference says of one component, in Markdown. */
 export interface Section {
-  readonly kind: 'connector' | 'codec' | 'preprocessor' | 'postprocessor' | 'operator';
+  readonly kind: 'connector' | 'codec' | 'preprocessor' | 'postprocessor' | 'operator' | 'step';
   /** The first is the main name. */
   readonly names: readonly string[];
   readonly summary: string;
@@ -61,6 +62,7 @@ export async function allSections(): Promise<Section[]> {
     ...(['codec', 'preprocessor', 'postprocessor'] as const).flatMap((kind) =>
       registry[`${kind}s`].map(({ spec }) => componentSection(kind, spec)),
     ),
+    ...Object.values(STEP_SPECS).map((spec) => componentSection('step', spec)),
     ...[...new Map(operators.map((found) => [found?.from, found])).values()].flatMap((found) =>
       found ? [componentSection('operator', found.spec)] : [],
     ),

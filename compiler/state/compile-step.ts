@@ -4,48 +4,74 @@ import type { WindowTimings } from '../../shared/state/steps/specs.js';
 import type { WindowOptions } from '../../shared/state/steps/window.js';
 import type { ValueRecord } from '../../shared/values/value.js';
 import { Code } from '../code.js';
-import type { Place } from '../diagnostics/source.js';
+import { describePlace, type Place } from '../diagnostics/source.js';
 import type { CompiledPipeline, StateStepType } from '../topology/topology.js';
+
+/** The run-time options that are durations. */
+interface Times extends Partial<Pick<WindowOptions, 'extent' | 'latenessMs' | 'timeUnit'>> {
+  readonly forMs?: number;
+  readonly quietMs?: number;
+  readonly mostMs?: number | undefined;
+}
 
 export interface StepParts {
   readonly type: StateStepType;
   readonly place: Place;
-  /** The step's run-time options, with `Code` for each function. */
-  readonly options: object;
-  /** Plain data that changes whenever saved state would mean something else. */
+  readonly times: Times;
+  /** The other run-time options. */
+  readonly functions: Readonly<Record<string, Code | undefined>>;
+  /** Plain data that changes whenever the functions would make saved state mean something else. */
   readonly meaning: unknown;
-  readonly hasKey: boolean;
   readonly config?: ValueRecord;
 }
 
-/** Code that calls an export of a file in `shared/state/steps/`. */
-export function callStepPart(file: string, name: string, ...given: unknown[]): Code {
+/** Code that calls an export of a file under `shared/`. */
+export function callExport(from: string, name: string, ...given: unknown[]): Code {
   const { expression, imports } = Code.of(given);
-  return new Code(`part(...${expression})`, [{ from: `state/steps/${file}`, name, as: 'part' }, ...imports]);
+  return new Code(`called(...${expression})`, [{ from, name, as: 'called' }, ...imports]);
 }
 
-export function windowTimes(written: WindowTimings): Pick<WindowOptions, 'extent' | 'latenessMs'> {
-  const { size, every, gap = 0, lateness = 0 } = written;
-  return { extent: size ? { sizeMs: size, everyMs: every ?? size } : { gapMs: gap }, latenessMs: lateness };
-}
+export const timesOf = {
+  dedupe: (written: { for: number }): Times => ({ forMs: written.for }),
+  window: ({ size, every, gap = 0, lateness = 0 }: WindowTimings): Times => ({
+    extent: size ? { sizeMs: size, everyMs: every ?? size } : { gapMs: gap },
+    latenessMs: lateness,
+  }),
+  debounce: ({ quiet, most }: { quiet: number; most?: number | undefined }): Times => ({
+    quietMs: quiet,
+    mostMs: most,
+  }),
+};
 
-export function compileStateStep({ type, place, options, meaning, hasKey, config = {} }: StepParts): CompiledPipeline {
-  const shape = createHash('sha256')
-    .update(JSON.stringify([type, meaning]))
-    .digest('base64url')
-    .slice(0, 8);
+export function compileStateStep({ type, place, times, functions, meaning, config = {} }: StepParts): CompiledPipeline {
+  const hash = createHash('sha256').update(JSON.stringify([type, times, meaning]));
+  const shape = hash.digest('base64url').slice(0, 8);
   // The folder is left out so that a bundle is the same wherever it is built.
-  const { line, column } = place.file.locate(place.start);
-  const at = `${basename(place.file.path)}:${line}:${column}`;
+  const at = basename(describePlace(place));
   return {
-    code: callStepPart(type, type, { ...options, at, shape }),
+    code: callExport(`state/steps/${type}`, type, { ...times, ...functions, at, shape }),
     inputs: ['in'],
     outputs: type === 'window' ? ['out', 'late', 'err'] : ['out', 'err'],
     stateful: true,
-    partitionable: hasKey,
+    partitionable: functions.key !== undefined,
     stateShape: shape,
-    stepType: type,
+    stateStep: { type, summary: summaryOf(type, times), remembersMs: times.forMs },
     buffers: [],
     config,
   };
+}
+
+function summaryOf(type: StateStepType, { forMs, quietMs, extent }: Times): string {
+  if (forMs) return `dedupe for ${spell(forMs)}`;
+  if (quietMs) return `debounce of ${spell(quietMs)}`;
+  if (extent === undefined) return type;
+  if ('gapMs' in extent) return `session window with a gap of ${spell(extent.gapMs)}`;
+  const { sizeMs, everyMs } = extent;
+  return `window of ${spell(sizeMs)}${everyMs < sizeMs ? ` every ${spell(everyMs)}` : ''}`;
+}
+
+function spell(ms: number): string {
+  const units = Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });
+  const [unit, length] = units.find(([, one]) => ms % one === 0) ?? ['ms', 1];
+  return `${ms / length}${unit}`;
 }

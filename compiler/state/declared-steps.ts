@@ -7,9 +7,9 @@ import { CONNECTOR_SETTINGS } from '../components/connector-settings.js';
 import { fillEnvironment } from '../components/environment.js';
 import { type OptionsSite, parseOptions } from '../components/parse-options.js';
 import type { CompiledPipeline, ConnectorNode, Topology, TopologyNode } from '../topology/topology.js';
-import { callStepPart, compileStateStep, type StepParts, windowTimes } from './compile-step.js';
+import { callExport, compileStateStep, type StepParts, timesOf } from './compile-step.js';
 
-type Parts = Pick<StepParts, 'options' | 'meaning' | 'hasKey'>;
+type Parts = Pick<StepParts, 'times' | 'functions' | 'meaning'>;
 
 const SETTINGS = CONNECTOR_SETTINGS.pick({ config: true, linked: true, metrics_interval_s: true });
 
@@ -46,13 +46,14 @@ function compile(node: ConnectorNode & { type: StepType }, check: ConnectorCheck
 }
 
 function reader(paths: string | string[] | undefined): Code | undefined {
-  return paths === undefined ? undefined : callStepPart('fields', Array.isArray(paths) ? 'fields' : 'field', paths);
+  if (paths === undefined) return undefined;
+  return callExport('state/steps/fields', Array.isArray(paths) ? 'fields' : 'field', paths);
 }
 
 const PARTS: Record<StepType, (written: Value, site: OptionsSite) => Parts | undefined> = {
   dedupe(written, site) {
     const read = parseOptions(STEP_SPECS.dedupe.options(z), written, site);
-    return read && { options: { key: reader(read.key), forMs: read.for }, meaning: read, hasKey: true };
+    return read && { times: timesOf.dedupe(read), functions: { key: reader(read.key) }, meaning: read.key };
   },
   window(written, site) {
     const read = parseOptions(STEP_SPECS.window.options(z), written, site);
@@ -60,19 +61,16 @@ const PARTS: Record<StepType, (written: Value, site: OptionsSite) => Parts | und
     const { key, time, epoch_unit: timeUnit = 'ms', add = { one: ['count', '.'] } } = read;
     const aggregate =
       'one' in add
-        ? callStepPart('aggregates', 'aggregate', add.one)
-        : callStepPart('aggregates', 'aggregates', add.many);
-    const times = windowTimes(read);
+        ? callExport('state/steps/aggregates', 'aggregate', add.one)
+        : callExport('state/steps/aggregates', 'aggregates', add.many);
     return {
-      options: { key: reader(key), time: reader(time), timeUnit, aggregate, ...times },
-      meaning: [key, time, timeUnit, add, times],
-      hasKey: key !== undefined,
+      times: { ...timesOf.window(read), timeUnit },
+      functions: { key: reader(key), time: reader(time), aggregate },
+      meaning: [key, time, add],
     };
   },
   debounce(written, site) {
     const read = parseOptions(STEP_SPECS.debounce.options(z), written, site);
-    if (!read) return undefined;
-    const options = { key: reader(read.key), quietMs: read.quiet, mostMs: read.most };
-    return { options, meaning: read, hasKey: read.key !== undefined };
+    return read && { times: timesOf.debounce(read), functions: { key: reader(read.key) }, meaning: read.key };
   },
 };

@@ -17,6 +17,15 @@ export interface PipelineBuffer {
 
 export type StateStepType = 'dedupe' | 'window' | 'debounce' | 'keyed';
 
+/** What `graph` and `cost` know of a built-in stateful step. */
+export interface StateStep {
+  readonly type: StateStepType;
+  /** Such as `window of 5m`. */
+  readonly summary: string;
+  /** How long a dedupe keeps each key. */
+  readonly remembersMs?: number | undefined;
+}
+
 export interface CompiledPipeline {
   /** Evaluates to `(instance: string) => Pipeline`. */
   readonly code: Code;
@@ -34,7 +43,7 @@ export interface CompiledPipeline {
   /** The paths that it can read from an event that is still text. */
   readonly reads?: readonly (readonly string[])[] | undefined;
   /** Missing for a query, and for a step without state. */
-  readonly stepType?: StateStepType | undefined;
+  readonly stateStep?: StateStep | undefined;
   readonly buffers: readonly PipelineBuffer[];
   /** Its `#!config` directives, such as `id` and `metrics_interval_s`. */
   readonly config: ValueRecord;

@@ -1,5 +1,6 @@
+import { ownMetricsOf } from '../../shared/engine/metrics.js';
 import type { Node } from '../../shared/engine/node.js';
-import type { StepStats } from '../../shared/engine/stats.js';
+import type { Level, OwnCount, StepStats } from '../../shared/engine/stats.js';
 
 export const PROMETHEUS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
@@ -12,6 +13,19 @@ const COUNTERS: readonly (readonly [name: string, count: keyof StepStats, help: 
   ['retried', 'retried', 'Failures that are tried again.'],
   ['dead_lettered', 'deadLettered', 'Events that became dead letters.'],
 ];
+
+const OWN_METRICS: Readonly<Record<OwnCount | Level, readonly [name: string, type: string, help: string]>> = {
+  duplicates: ['duplicates_total', 'counter', 'Events that a dedupe dropped.'],
+  late: ['late_total', 'counter', 'Events that came after their window had closed.'],
+  timersFired: ['timers_fired_total', 'counter', 'Timers of a keyed step that came due.'],
+  keys: ['keys', 'gauge', 'Keys that a step has in memory.'],
+  openWindows: ['open_windows', 'gauge', 'Windows that are open, over all keys.'],
+};
+
+function ownValuesOf(node: Node): Readonly<Record<string, number>> {
+  const { count, levels } = ownMetricsOf(node);
+  return count ? { ...levels, [count]: node.stats.tallied } : levels;
+}
 
 /** Every step's counts, in Prometheus's text format. */
 export function exposeMetrics(nodes: readonly Node[]): string {
@@ -28,5 +42,12 @@ export function exposeMetrics(nodes: readonly Node[]): string {
     heading('latency_seconds', 'summary', 'From ingest to delivery.'),
     samples('latency_seconds_sum', ({ latencyMs }) => latencyMs / 1000),
     samples('latency_seconds_count', ({ delivered }) => delivered),
+    ...Object.entries(OWN_METRICS).flatMap(([metric, [name, type, help]]) => {
+      const lines = nodes.flatMap((node) => {
+        const value = ownValuesOf(node)[metric];
+        return value === undefined ? [] : `groundwire_${name}{step="${quote(node.step.name)}"} ${value}\n`;
+      });
+      return lines.length > 0 ? [heading(name, type, help), ...lines] : [];
+    }),
   ].join('');
 }

@@ -19,6 +19,17 @@ export type {
 } from './module.js';
 export type { RateOptions, RetryOptions, SinkOptions, SourceOptions } from './options.js';
 export type {
+  DebounceOptions,
+  DedupeOptions,
+  KeyedContext,
+  KeyedOptions,
+  KeyedResult,
+  StateContext,
+  StateKey,
+  WindowOptions,
+  WindowResult,
+} from './state.js';
+export type {
   FunctionOptions,
   Grant,
   Page,

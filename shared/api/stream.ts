@@ -1,5 +1,6 @@
 import type { ReplyOptions } from './module.js';
 import type { RateOptions, SinkOptions, SourceOptions } from './options.js';
+import type { DebounceOptions, DedupeOptions, KeyedOptions, StateKey, WindowOptions, WindowResult } from './state.js';
 import type { FunctionOptions, Poller, PollOptions, Schema, StepContext, StepFunction, StepOptions } from './step.js';
 
 /** A connector's options may be left out if it needs none. */
@@ -79,6 +80,27 @@ export interface Stream<Event, Error = unknown> {
     schema: Schema<Output>,
     options?: FunctionOptions<Event>,
   ): Stream<Output, Failed<Event>>;
+
+  /** Passes the first event of each key, and drops the others for a time. */
+  dedupe(name: string, options: DedupeOptions<Event>): Stream<Event, Failed<Event>>;
+
+  /** Sums up each key's events in tumbling, sliding or session windows. */
+  window<Total, Key extends StateKey | null = null>(
+    name: string,
+    options: WindowOptions<Event, Key, Total>,
+  ): Stream<WindowResult<Key, Total>, Failed<Event>> & {
+    /** Events whose window has closed. Once a step is added here, they are no longer dead letters. */
+    readonly late: Stream<Event>;
+  };
+
+  /** Emits a key's events together once the key has been quiet. */
+  debounce(name: string, options: DebounceOptions<Event>): Stream<Event[], Failed<Event>>;
+
+  /** Your own function over each key's state, with timers. */
+  keyed<Key extends StateKey, State, Output = never, TimerOutput = never>(
+    name: string,
+    options: KeyedOptions<Event, Key, State, Output, TimerOutput>,
+  ): Stream<Output | TimerOutput, Failed<Event | { key: Key; timer: string }>>;
 
   /** A `.trickle` or `.tremor` file, by its path from the file that names it. */
   pipeline<Result = unknown>(name: string, file: string, options?: Pick<StepOptions<Event>, 'retry'>): Stream<Result>;

@@ -20,10 +20,18 @@ class RecordingStream implements Record<keyof Stream<unknown> | keyof Wire, unkn
   readonly pipeline = this.adding('pipeline');
   readonly buffer = this.adding('buffer');
   readonly reply = this.adding('reply');
+  readonly dedupe = this.adding('dedupe');
+  readonly window = this.adding('window');
+  readonly debounce = this.adding('debounce');
+  readonly keyed = this.adding('keyed');
   readonly to = this.adding('to', 'next');
 
   get err(): RecordingStream {
     return this.port('err');
+  }
+
+  get late(): RecordingStream {
+    return this.port('late');
   }
 
   port(port: string): RecordingStream {

@@ -2,13 +2,15 @@ import { createEvent, type Event, nowNs } from '../event.js';
 import type { Node } from './node.js';
 import type { Measurement } from './pipeline.js';
 import { PipelineNode } from './pipeline-node.js';
+import type { Level, OwnCount } from './stats.js';
 
 /** A step's counts since it started. Nothing for a step without `metrics_interval_s`. */
 export function measure(node: Node): Measurement[] {
   const metrics = node.step.kind === 'buffer' ? undefined : node.step.metrics;
   if (metrics === undefined) return [];
   const named = { [metrics.tag]: metrics.id };
-  if (node instanceof PipelineNode) {
+  // A stateful step has no nodes inside it, so it reports as a connector does.
+  if (node instanceof PipelineNode && !node.pipeline.levels) {
     return node.pipeline.measurements().map((one) => ({ ...one, tags: { ...one.tags, ...named } }));
   }
   const { received, emitted, errors } = node.stats;
@@ -18,6 +20,12 @@ export function measure(node: Node): Measurement[] {
     tags: { port, ...named },
     fields: { count },
   }));
+}
+
+/** The metrics that only some steps have. */
+export function ownMetricsOf(node: Node): { count?: OwnCount | undefined; levels: Partial<Record<Level, number>> } {
+  if (!(node instanceof PipelineNode)) return { levels: {} };
+  return { count: node.pipeline.counts, levels: node.pipeline.levels?.() ?? {} };
 }
 
 export function toMetricEvents(measurements: readonly Measurement[]): Event[] {

@@ -17,6 +17,8 @@ class Gathered implements PipelineOutput {
   count = 0;
   held = false;
 
+  constructor(readonly tally: () => void) {}
+
   emit(port: string, event: Event, unlinkedReason?: string): void {
     this.unlinkedReasons[this.count] = unlinkedReason;
     this.ports[this.count] = port;
@@ -35,7 +37,7 @@ class Gathered implements PipelineOutput {
 
 export class PipelineNode extends Node<PipelineStep> {
   protected readonly onwardPort = 'out';
-  private readonly gathered = new Gathered();
+  private readonly gathered = new Gathered(() => this.stats.tallied++);
   /**
    * The fewest hops among the events that were taken in since the pipeline last held none. What the clock brings out
    * goes on from there, so that a loop through a timed batch or window ends, and one fresh event is never blamed for it.

@@ -1,6 +1,7 @@
 import type { Event } from '../event.js';
 import type { Value, ValueRecord } from '../values/value.js';
 import type { KeyedState } from './keyed-state.js';
+import type { Level, OwnCount } from './stats.js';
 
 export interface PipelineError {
   /** Names the key or type at fault. */
@@ -22,6 +23,8 @@ export interface PipelineOutput {
   fail(error: PipelineError): void;
   /** Says that a window or a batch took the event in, so that it is not counted as dropped. */
   hold(): void;
+  /** Adds one to the step's own count. */
+  tally?(): void;
 }
 
 /** One measurement in the influx codec's shape. The host adds the pipeline's tag and the time. */
@@ -29,14 +32,6 @@ export interface Measurement {
   readonly measurement: string;
   readonly tags: ValueRecord;
   readonly fields: ValueRecord;
-}
-
-/** A step's own metrics, by name. */
-export interface StepFigures {
-  /** Counted since the pipeline was made. */
-  readonly counts: Readonly<Record<string, number>>;
-  /** As they stand now. */
-  readonly levels: Readonly<Record<string, number>>;
 }
 
 /** One `generic::batch` of a pipeline. */
@@ -66,7 +61,10 @@ export interface Pipeline {
   held(): number;
   /** Counts since the start for each node and port, and the operators' own. Empty without `metrics_interval_s`. */
   measurements(): Measurement[];
-  figures?(): StepFigures;
+  /** How much it has in memory now. */
+  levels?(): Partial<Record<Level, number>>;
+  /** What `PipelineOutput.tally` counts. */
+  readonly counts?: OwnCount | undefined;
   readonly state?: KeyedState | undefined;
   save(): Value;
   /** Throws, and changes nothing, when the saved state does not fit this pipeline. */

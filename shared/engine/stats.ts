@@ -1,6 +1,9 @@
 export const FATES = ['delivered', 'dropped', 'retried', 'deadLettered'] as const;
 export type Fate = (typeof FATES)[number];
 
+export type OwnCount = 'duplicates' | 'late' | 'timersFired';
+export type Level = 'keys' | 'openWindows';
+
 /** What one step has done since the process started. */
 export class StepStats implements Record<Fate, number> {
   /** Events that came in by any port, retries included. */
@@ -14,6 +17,8 @@ export class StepStats implements Record<Fate, number> {
   dropped = 0;
   retried = 0;
   deadLettered = 0;
+  /** What a stateful step counts besides, as its `Pipeline.counts` names it. */
+  tallied = 0;
   /** From ingest to delivery, summed over the delivered events. */
   latencyMs = 0;
 }

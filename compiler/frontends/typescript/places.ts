@@ -90,10 +90,21 @@ function followName(tokens: readonly Token[]): readonly Token[] {
  * brackets and keys, which is enough to point at an option.
  */
 export function placeInCall(call: Place, path: Path): Place {
+  return findInCall(call, path).place;
+}
+
+/** What is written at a path, without the layout and comments. It is empty if the path is not written there. */
+export function textInCall(call: Place, path: Path): string {
+  const words = findInCall(call, path).written.map(({ text }) => text.replace(/^"|"$/g, "'"));
+  return words.filter((word) => !'(),;'.includes(word)).join(' ');
+}
+
+function findInCall(call: Place, path: Path): { place: Place; written: readonly Token[] } {
+  let written: readonly Token[] = [];
   const all = tokensFrom(call);
   let tokens: readonly Token[] = all.slice(argumentsAt(all));
   let place = call;
-  for (const key of path) {
+  for (const [depth, key] of path.entries()) {
     const opening = tokens[0]?.text;
     if (opening === undefined || !'([{'.includes(opening)) break;
     const parts = partsOf(tokens);
@@ -101,7 +112,8 @@ export function placeInCall(call: Place, path: Path): Place {
     const part = opening === '{' ? parts.find(isKey) : parts[Number(key)];
     if (part?.[0] === undefined) break;
     place = part[0].place;
+    if (depth === path.length - 1) written = part;
     tokens = followName(opening === '{' && part.length > 1 ? part.slice(2) : part);
   }
-  return place;
+  return { place, written };
 }

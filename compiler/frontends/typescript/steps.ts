@@ -6,6 +6,7 @@ import { pathBeside } from '../wire/load.js';
 import { connectorNode } from './connectors.js';
 import type { DeclaringCall } from './declaring-call.js';
 import { functionNode, ownSinkNode, pollNode, replyNode } from './own-code.js';
+import { stateNode } from './state-steps.js';
 import { handlerOf } from './step-options.js';
 
 /** Makes a step's node. It gives nothing, or throws a `DiagnosticError`, if the call is wrong. */
@@ -26,6 +27,10 @@ export const STEP_READERS: Readonly<Record<string, StepReader>> = {
   validate: functionNode,
   pipeline: pipelineNode,
   buffer: bufferNode,
+  dedupe: stateNode,
+  window: stateNode,
+  debounce: stateNode,
+  keyed: stateNode,
 };
 
 async function pipelineNode(call: DeclaringCall, searchPath: readonly string[]): Promise<TopologyNode | undefined> {

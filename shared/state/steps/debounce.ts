@@ -1,4 +1,5 @@
-import type { Pipeline, PipelineOutput, StepFigures } from '../../engine/pipeline.js';
+import type { Pipeline, PipelineOutput } from '../../engine/pipeline.js';
+import type { Level } from '../../engine/stats.js';
 import { type Event, NO_META, withoutText } from '../../event.js';
 import { restoreEvent, saveEvent } from '../../tremor/saved-state.js';
 import type { Value, ValueRecord } from '../../values/value.js';
@@ -24,8 +25,8 @@ interface Burst extends Slot {
 const MOST_EVENTS = 10_000;
 
 class Debounce extends TimedStep<DebounceOptions, Burst> {
-  figures(): StepFigures {
-    return { counts: {}, levels: { keys: this.slots.size } };
+  levels(): Partial<Record<Level, number>> {
+    return { keys: this.slots.size };
   }
 
   protected take(port: string, event: Event, output: PipelineOutput): void {

@@ -1,5 +1,6 @@
 import type { Marks } from '../../engine/keyed-state.js';
-import type { Pipeline, PipelineOutput, StepFigures } from '../../engine/pipeline.js';
+import type { Pipeline, PipelineOutput } from '../../engine/pipeline.js';
+import type { Level } from '../../engine/stats.js';
 import type { Event } from '../../event.js';
 import type { ValueRecord } from '../../values/value.js';
 import { Deadlines } from './deadlines.js';
@@ -18,7 +19,7 @@ class Dedupe extends StateStep<DedupeOptions> {
   private own = new Deadlines();
   private hostMarks: Marks | undefined;
   private isUsed = false;
-  private duplicates = 0;
+  readonly counts = 'duplicates';
 
   markKey(port: string, event: Event): string {
     return this.markOf(this.partitionKey(port, event));
@@ -36,8 +37,8 @@ class Dedupe extends StateStep<DedupeOptions> {
     return 0;
   }
 
-  figures(): StepFigures {
-    return { counts: { duplicates: this.duplicates }, levels: this.hostMarks ? {} : { keys: this.own.size } };
+  levels(): Partial<Record<Level, number>> {
+    return this.hostMarks ? {} : { keys: this.own.size };
   }
 
   protected take(port: string, event: Event, output: PipelineOutput): void {
@@ -47,7 +48,7 @@ class Dedupe extends StateStep<DedupeOptions> {
     const untilMs = Math.max(this.own.get(text) ?? -Infinity, this.hostMarks?.get(this.markOf(text)) ?? -Infinity);
     this.forgetBefore(atMs - LINGER_MS);
     if (atMs < untilMs) {
-      this.duplicates++;
+      output.tally?.();
       return;
     }
     if (this.hostMarks) this.hostMarks.set(this.markOf(text), atMs + this.options.forMs);
@@ -68,9 +69,9 @@ class Dedupe extends StateStep<DedupeOptions> {
     return untilMs === undefined ? undefined : { untilMs };
   }
 
-  protected readEntry(text: string, saved: ValueRecord): void {
+  protected readEntry(text: string, saved: ValueRecord | undefined): void {
     if (text === COMMON) this.isUsed = true;
-    else this.own.set(text, Number(saved.untilMs));
+    else this.own.set(text, saved ? Number(saved.untilMs) : Infinity);
   }
 
   protected clear(): void {

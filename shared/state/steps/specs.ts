@@ -83,7 +83,7 @@ export const STEP_SPECS = {
     names: ['window'],
     summary: "Sums up each key's events in tumbling, sliding or session windows, and emits `{key, start, end, value}`.",
     details:
-      'An event for a closed window leaves by `late`, or is a dead letter if that is not linked. Its metrics are `late`, `keys` and `open_windows`.',
+      'An event for a closed window leaves by `late`, or is a dead letter if that is not linked. Its metrics are `late`, `keys` and `openWindows`.',
     options: (zod: Zod) =>
       zod
         .strictObject({

@@ -1,5 +1,5 @@
 import type { KeyedState, Misfit, StateChange, StateEntry } from '../../engine/keyed-state.js';
-import type { Batcher, Measurement, Pipeline, PipelineOutput, StepFigures } from '../../engine/pipeline.js';
+import type { Batcher, Measurement, Pipeline, PipelineOutput } from '../../engine/pipeline.js';
 import { type Event, withValue } from '../../event.js';
 import { messageOf } from '../../failure.js';
 import { restoreEvent } from '../../tremor/saved-state.js';
@@ -35,7 +35,6 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
     return this;
   }
 
-  abstract figures(): StepFigures;
   abstract tick(nowNs: bigint, output: PipelineOutput): void;
   abstract nextDeadline(): bigint | undefined;
   abstract held(): number;
@@ -43,7 +42,8 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
   protected abstract take(port: string, event: Event, output: PipelineOutput): void;
   protected abstract entryKeys(): Iterable<string>;
   protected abstract writeEntry(key: string): ValueRecord | undefined;
-  protected abstract readEntry(key: string, saved: ValueRecord): void;
+  /** `undefined` removes it. Neither counts as a change. */
+  protected abstract readEntry(key: string, saved: ValueRecord | undefined): void;
   protected abstract clear(): void;
 
   push(port: string, event: Event, output: PipelineOutput): void {
@@ -57,8 +57,7 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
   flush(): void {}
 
   measurements(): Measurement[] {
-    const { counts, levels } = this.figures();
-    return [{ measurement: this.operator, tags: {}, fields: { ...counts, ...levels } }];
+    return [];
   }
 
   partitionKey(port: string, event: Event): string {
@@ -77,6 +76,17 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
     }
     if (misfits.length === 0) return [];
     return [{ entries: misfits, reason: this.whyMisfit(), events: misfits.flatMap(eventsHeldBy) }];
+  }
+
+  apply(changes: readonly StateChange[]): boolean {
+    const canTake = ({ operator, key, value }: StateChange): boolean =>
+      value === undefined ? operator === this.operator && key !== COMMON : this.fits({ operator, key, value });
+    if (!changes.every(canTake)) return false;
+    for (const { key, value } of changes) {
+      this.stored[value === undefined ? 'delete' : 'add'](key);
+      this.readEntry(key, value as ValueRecord | undefined);
+    }
+    return true;
   }
 
   takeChanges(): StateChange[] {

@@ -102,9 +102,9 @@ export abstract class TimedStep<Options extends StepOptions, Kept extends Slot> 
     return slot && this.writeSlot(slot);
   }
 
-  protected readEntry(text: string, saved: ValueRecord): void {
-    if (text === COMMON) this.watermark.load(saved.time);
-    else this.place(text, this.readSlot(saved));
+  protected readEntry(text: string, saved: ValueRecord | undefined): void {
+    if (text === COMMON) this.watermark.load(saved?.time);
+    else this.place(text, saved && this.readSlot(saved));
   }
 
   protected clear(): void {

@@ -1,4 +1,5 @@
-import type { Pipeline, PipelineOutput, StepFigures } from '../../engine/pipeline.js';
+import type { Pipeline, PipelineOutput } from '../../engine/pipeline.js';
+import type { Level } from '../../engine/stats.js';
 import { createEvent, type Event, NO_META } from '../../event.js';
 import type { ValueRecord } from '../../values/value.js';
 import type { Aggregate } from './aggregates.js';
@@ -24,7 +25,7 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
   /** By the clock, where the other deadlines are by the step's time. */
   private readonly strays = new Deadlines();
   private openCount = 0;
-  private late = 0;
+  readonly counts = 'late';
 
   constructor(
     options: WindowOptions,
@@ -45,8 +46,8 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
     }
   }
 
-  figures(): StepFigures {
-    return { counts: { late: this.late }, levels: { keys: this.slots.size, open_windows: this.openCount } };
+  levels(): Partial<Record<Level, number>> {
+    return { keys: this.slots.size, openWindows: this.openCount };
   }
 
   protected take(port: string, event: Event, output: PipelineOutput): void {
@@ -60,7 +61,7 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
     const slot = this.slots.get(text) ?? { key, open: [] };
     const timeMs = watermark.timeAfter(eventMs, nowMs);
     if (kind.isLate(slot, eventMs, timeMs - latenessMs)) {
-      this.late++;
+      output.tally?.();
       const reason = `it is late: its time is ${iso(eventMs)}, and a window for that has closed`;
       output.emit('late', event, `${reason}; allow more \`lateness\`, or link \`late\``);
       return;

@@ -1,3 +1,4 @@
+import { isStepType } from '../../../../shared/state/steps/specs.js';
 import { suggest } from '../../../diagnostics/suggest.js';
 import type { CompiledPipeline, Endpoint, Link, Topology, TopologyNode } from '../../../topology/topology.js';
 import { TROY_CONNECTORS } from '../connectors.js';
@@ -55,6 +56,10 @@ export async function analyseFlow(
   };
   const links = connects.flatMap((connect): Link[] => {
     const [from, to] = [endpoint(connect.from, 'out'), endpoint(connect.to, 'in')];
+    if (from && to && [from, to].every(({ node }) => needsPipeline(nodes.get(node)))) {
+      const hint = 'put a pipeline between them, such as `passthrough` of `tremor::pipelines`';
+      compilation.error('syntax', connect.place, 'a connector cannot be connected to a connector', hint);
+    }
     return from && to ? [{ from, to }] : [];
   });
   const created = [...nodes.values()].filter((node) => node !== undefined);
@@ -69,6 +74,11 @@ export async function analyseFlow(
   }
   await checkUnused(compilation, scope);
   return { nodes: created, links };
+}
+
+/** A stateful step is declared as a connector, but stands where a pipeline would. */
+function needsPipeline(node: TopologyNode | undefined): boolean {
+  return node?.kind === 'connector' && !isStepType(node.type);
 }
 
 function reportTwice(compilation: Compilation, { of, name }: StatementOf<'create'>): void {

@@ -1,4 +1,4 @@
-import { type Cursor, syntaxError } from './cursor.js';
+import type { Cursor } from './cursor.js';
 import { parseExpression } from './expressions.js';
 import type { Dimension, FlowEndpoint, PortReference, Statement } from './statement-tree.js';
 
@@ -39,10 +39,7 @@ export function parseConnect(cursor: Cursor): Statement {
   const from = parseEndpoint(cursor);
   cursor.expect('to');
   const to = parseEndpoint(cursor);
-  const place = cursor.since(start);
-  if (from.of === 'pipeline' || to.of === 'pipeline') return { kind: 'connect', from, to, place };
-  const hint = 'put a pipeline between them, such as `passthrough` of `tremor::pipelines`';
-  throw syntaxError(place, 'a connector cannot be connected to a connector', hint);
+  return { kind: 'connect', from, to, place: cursor.since(start) };
 }
 
 function parseEndpoint(cursor: Cursor): FlowEndpoint {
