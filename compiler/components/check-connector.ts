@@ -15,7 +15,7 @@ import { fillEnvironment, type UnsetVariable } from './environment.js';
 import { ignoringUnknownKeys } from './ignored-keys.js';
 import { refuseLiteralSecrets } from './literal-secrets.js';
 import { type OptionsSite, parseOptions, parseOptionsWith } from './parse-options.js';
-import { looksLikeRate, type RateSetting } from './rate-setting.js';
+import { looksLikeRate, RATE_SETTING, type RateSetting } from './rate-setting.js';
 import type { Registry } from './registry.js';
 import { RETRY_KEYS, RETRY_SETTING } from './retry-setting.js';
 import { findNumericSecrets, findSecrets, type SecretOption } from './secrets.js';
@@ -116,8 +116,13 @@ function retryInConfig(
 
 function rateInConfig(node: ConnectorNode, rate: Value | undefined, diagnostics: Diagnostics): RateSetting | undefined {
   if (rate === undefined || !looksLikeRate(rate)) return undefined;
-  const placeOf: OptionsSite['placeOf'] = (path) => node.placeOf(['config', ...path]);
-  return parseOptions(CONNECTOR_SETTINGS, { rate }, { subject: `\`${node.label}\``, diagnostics, placeOf })?.rate;
+  const { data, success } = RATE_SETTING.safeParse(rate);
+  if (!success) {
+    const message = 'this `rate` goes to the module, and sets no limit';
+    const hint = 'a limit is such as "5/s" or "100/10m", or a record of that as `limit` and a `key`';
+    diagnostics.warning('option-has-no-effect', node.placeOf(['config', 'rate']), message, hint);
+  }
+  return data;
 }
 
 function builtIn(

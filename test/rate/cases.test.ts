@@ -69,6 +69,26 @@ test("a module's calls are paced, and a 429 that it throws halves the rate until
     ),
   ));
 
+test("a batch takes a module's calls in turn, and running out of them is no attempt", () =>
+  expectToPass(
+    {
+      'app.wire': `${SOURCE} {sink, api, each, [{rate, "5/m"}, {retry, [{attempts, 1}]}]}.
+        {sink, copy, null, []}. {stack, [{pipeline, [{file, "dozen.trickle"}]}, api, copy]}.`,
+      'dozen.trickle': `define operator dozen from generic::batch with count = 12 end; create operator dozen;
+        select event from in into dozen; select event from dozen into out;`,
+      'each.ts': 'export default { process() {} };',
+    },
+    steps(send(numbered(12)), 'wait: 30s', taken(5, 'copy'), 'wait: 1m', taken(5, 'copy'), 'wait: 2m', taken(2, 'copy')),
+  ));
+
+test("a module's own option of that name stays its own", async () => {
+  const { status, stderr } = await project({
+    'app.wire': '{sink, a, own, [{rate, 0.5}]}. {sink, b, own, [{rate, "10/min"}]}. {stack, [a, b]}.',
+    'own.ts': 'export default { process() {} };',
+  }).run(['check', 'app.wire']);
+  expect([status, stderr.match(/goes to the module, and sets no limit/g)?.length]).toEqual([0, 1]);
+});
+
 test('a FIFO buffer keeps its order', () =>
   expectToPass(
     {

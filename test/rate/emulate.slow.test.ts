@@ -83,6 +83,23 @@ test('a FIFO buffer keeps its order, and nothing is sent while the table is down
   expect(mostWithin(api.requests, 1000)).toBeLessThanOrEqual(5);
 });
 
+test("each call to an AWS service counts, also where one write makes more than its events' number tells", async () => {
+  const app = project({
+    'app.wire': `{buffer, default, libemp_simple_buffer, []}.
+      {sink, jobs, sqs_producer, [{queue, "jobs"}, {rate, "2/s"}, {retry, [{attempts, 1}]}]}. {stack, [jobs]}.`,
+  });
+  const calls = [];
+  const onCall = ({ action, resource }) => {
+    if (action === 'SendMessageBatch' && resource.endsWith(':jobs')) calls.push({ at: performance.now() });
+  };
+  const cloud = await emulate(app, (await synth(app)).dir, { faults: { onCall } });
+  // Only three of these fit in a call.
+  await cloud.send(numbered(24, () => ({ text: 'x'.repeat(300_000) })));
+  await cloud.until(() => metricsOf(cloud, 'delivered').reduce((sum, count) => sum + count, 0) === 24);
+  expect(calls.length).toBeGreaterThanOrEqual(8);
+  expect(mostWithin(calls, 1000)).toBeLessThanOrEqual(2);
+});
+
 test('a rate that would use up the receives of a FIFO message is refused', async () => {
   const app = project({ 'app.wire': wireFor('http://api.test', '"1/m"', 'fifo') });
   const { status, stderr } = await app.run(['synth', '.']);
