@@ -1,3 +1,4 @@
+import { ConnectorNode } from '../../shared/engine/connector-node.js';
 import { ownMetricsOf } from '../../shared/engine/metrics.js';
 import type { Node } from '../../shared/engine/node.js';
 import type { Level, OwnCount, StepStats } from '../../shared/engine/stats.js';
@@ -14,15 +15,26 @@ const COUNTERS: readonly (readonly [name: string, count: keyof StepStats, help: 
   ['dead_lettered', 'deadLettered', 'Events that became dead letters.'],
 ];
 
-const OWN_METRICS: Readonly<Record<OwnCount | Level, readonly [name: string, type: string, help: string]>> = {
+type PacingMetric = 'paced' | 'throttled' | 'backlogSeconds';
+
+const OWN_METRICS: Readonly<
+  Record<OwnCount | Level | PacingMetric, readonly [name: string, type: string, help: string]>
+> = {
   duplicates: ['duplicates_total', 'counter', 'Events that a dedupe dropped.'],
   late: ['late_total', 'counter', 'Events that came after their window had closed.'],
   timersFired: ['timers_fired_total', 'counter', 'Timers of a keyed step that came due.'],
   keys: ['keys', 'gauge', 'Keys that a step has in memory.'],
   openWindows: ['open_windows', 'gauge', 'Windows that are open, over all keys.'],
+  paced: ['paced_total', 'counter', "Events that had to wait for their sink's rate."],
+  throttled: ['throttled_total', 'counter', 'Writes that the peer said came too fast.'],
+  backlogSeconds: ['backlog_seconds', 'gauge', "How long the events that wait for a sink's rate will take."],
 };
 
 function ownValuesOf(node: Node): Readonly<Record<string, number>> {
+  if (node instanceof ConnectorNode && node.pacing) {
+    const { paced, throttled, backlogEndsMs } = node.pacing.stats;
+    return { paced, throttled, backlogSeconds: Math.max(0, backlogEndsMs - Date.now()) / 1000 };
+  }
   const { count, levels } = ownMetricsOf(node);
   return count ? { ...levels, [count]: node.stats.tallied } : levels;
 }

@@ -179,6 +179,7 @@ export class ConnectorHandle {
     const connector = await step.open(config as never, {
       emit: this.wiring.emit,
       isLinked: this.wiring.isLinked,
+      meterOf: this.wiring.meterOf,
       name: step.label,
       platform: host.platform,
       log: context.loggerFor(step.name),

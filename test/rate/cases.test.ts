@@ -78,7 +78,15 @@ test("a batch takes a module's calls in turn, and running out of them is no atte
         select event from in into dozen; select event from dozen into out;`,
       'each.ts': 'export default { process() {} };',
     },
-    steps(send(numbered(12)), 'wait: 30s', taken(5, 'copy'), 'wait: 1m', taken(5, 'copy'), 'wait: 2m', taken(2, 'copy')),
+    steps(
+      send(numbered(12)),
+      'wait: 30s',
+      taken(5, 'copy'),
+      'wait: 1m',
+      taken(5, 'copy'),
+      'wait: 2m',
+      taken(2, 'copy'),
+    ),
   ));
 
 test("a module's own option of that name stays its own", async () => {

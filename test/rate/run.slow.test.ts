@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { project, until } from '../support/cli.js';
+import { freePort, project, until } from '../support/cli.js';
 import { callsOf, jsonLines, numbered, READ_INPUT, recorders } from '../support/recorder.js';
 import { byNumber, mostWithin, peer } from './peer.js';
 
@@ -45,9 +45,12 @@ test('a large backlog waits on disk, says how long it will take, and holds up no
     'app.wire': `${READ_INPUT} {sink, api, http_client, [{url, "${api.url}"}, {rate, "5/s"}]}.
       {sink, copy, file, [{path, "copy.jsonl"}]}. {stack, [{stack, [api]}, copy]}.`,
   });
-  const running = app.start(['run', 'app.wire']);
+  const address = `127.0.0.1:${await freePort()}`;
+  const running = app.start(['run', 'app.wire', '--api', address]);
   await until(() => app.read('copy.jsonl').split('\n').length > 100_000 && api.requests.length > 10);
   await running.waitFor(/at 5\/s, its backlog will take/);
+  const metrics = await (await fetch(`http://${address}/metrics`)).text();
+  expect(Number(/^groundwire_backlog_seconds\S+ (.*)/m.exec(metrics)[1])).toBeGreaterThan(5 * 3600);
   running.child.kill('SIGINT');
   const { stderr } = await running.done;
   expect(stderr).toContain(`0 dead-lettered, ${100_000 - api.taken().length} waiting`);

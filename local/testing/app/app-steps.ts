@@ -36,7 +36,8 @@ export class AppSteps {
     const { steps } = plan;
     const modules = new Set(steps.filter(isModule).map(({ step }) => step.name));
     const polled = new Set(steps.filter(isTimer).flatMap(targetsOf));
-    const pollsModule = (one: PlannedStep): boolean => targetsOf(one).some((target) => modules.has(target));
+    const pollsModule = (one: PlannedStep): boolean =>
+      isTimer(one) && targetsOf(one).some((target) => modules.has(target));
     const isMonitor = (one: PlannedStep): boolean => isModule(one) && polled.has(one.step.name);
     this.sinks = steps.filter((one) => one.connector?.roles.sink || isOutlet(one));
     this.inputs = steps.filter((one) => (one.isSource && !pollsModule(one)) || isMonitor(one) || one.buffer);
