@@ -11,7 +11,8 @@ export function addBuildCommands(program: Command): void {
     .command('init')
     .description('Start a project in this folder, overwriting nothing')
     .addArgument(new Argument('[template]', 'what the app does').choices(Object.keys(TEMPLATES)).default('webhook'))
-    .addHelpText('after', examples('init cron'))
+    .option('--typescript', 'write the app as a NAME.wire.ts file')
+    .addHelpText('after', examples('init cron', 'init --typescript'))
     .action(lazily(async () => (await import('../commands/init.js')).init));
 
   program

@@ -6,8 +6,8 @@ import { neededPackages, projectFiles } from '../init/project-files.js';
 import { TEMPLATES, type TemplateName } from '../init/templates.js';
 import { shellQuoted } from '../terminal/shell.js';
 
-export async function init(template: TemplateName): Promise<number> {
-  for (const [path, text] of Object.entries(projectFiles(template))) {
+export async function init(template: TemplateName, { typescript = false }: { typescript?: boolean }): Promise<number> {
+  for (const [path, text] of Object.entries(projectFiles(template, typescript))) {
     process.stderr.write(create(path, text) ? `created ${path}\n` : `kept ${path}\n`);
   }
   if (!mentionsGroundwire('cdk.json')) {

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ownPackage } from './own-package.js';
 import type { TemplateName } from './templates.js';
@@ -18,11 +18,11 @@ const TYPESCRIPT_SETTINGS = {
 };
 
 /** The text of each file of a new project, by its path. */
-export function projectFiles(template: TemplateName): Record<string, string> {
-  const folder = fileURLToPath(new URL(`./templates/${template}`, import.meta.url));
-  const app = readdirSync(folder)
-    .sort()
-    .map((name) => [`config/${template}/${name}`, readFileSync(join(folder, name), 'utf8')]);
+export function projectFiles(template: TemplateName, isTypeScript: boolean): Record<string, string> {
+  const app = appFiles(template, isTypeScript).map((path) => [
+    `config/${template}/${basename(path)}`,
+    readFileSync(path, 'utf8'),
+  ]);
   return {
     ...Object.fromEntries(app),
     'package.json': asJson(manifest(template)),
@@ -30,6 +30,16 @@ export function projectFiles(template: TemplateName): Record<string, string> {
     'tsconfig.json': asJson(TYPESCRIPT_SETTINGS),
     '.gitignore': 'node_modules/\ncdk.out/\n.groundwire/\n',
   };
+}
+
+/** An app in TypeScript is one file, and has the same test cases and settings as the template's wire file. */
+function appFiles(template: TemplateName, isTypeScript: boolean): string[] {
+  const templates = fileURLToPath(new URL('./templates', import.meta.url));
+  const all = readdirSync(join(templates, template))
+    .sort()
+    .map((name) => join(templates, template, name));
+  if (!isTypeScript) return all;
+  return [...all.filter((path) => path.endsWith('.yaml')), join(templates, 'typescript', `${template}.wire.ts`)];
 }
 
 /** Groundwire is in no registry, so the project links to this copy. A link does not bring the `cdk` command along. */

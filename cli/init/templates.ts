@@ -5,7 +5,7 @@ export interface Template {
   readonly deploy: readonly string[];
 }
 
-/** Each template's files are in templates/NAME. */
+/** Each template's files are in templates/NAME, and its app in TypeScript is in templates/typescript. */
 export const TEMPLATES = {
   webhook: {
     tryIt: `curl http://127.0.0.1:8080/ -H 'Authorization: Bearer local-token' -d '{"id": 1, "cents": 250}'`,

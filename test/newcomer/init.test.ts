@@ -2,9 +2,14 @@ import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { project, ROOT } from '../support/cli.js';
 
-test('each template passes its own test, with no warning', async () => {
+test.each([
+  ['.wire', []],
+  ['.wire.ts', ['--typescript']],
+])('each template passes its own test as %s, with no warning', async (extension, flags) => {
   const folder = project();
-  for (const template of ['webhook', 'cron', 'kafka']) expect((await folder.run(['init', template])).status).toBe(0);
+  for (const template of ['webhook', 'cron', 'kafka']) {
+    expect((await folder.run(['init', template, ...flags])).stderr).toContain(`/${template}${extension}\n`);
+  }
   const { stdout, stderr } = await folder.run(['test', 'config']);
   expect(stderr).toBe('');
   expect(stdout).toMatch(/\n3 passed, 0 failed\n$/);

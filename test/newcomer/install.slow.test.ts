@@ -28,6 +28,35 @@ export const handler: FaultHandler = () => ({ retry: 1 });
 export const misuse = (events: Groundwire) => events.bucket.noSuchMethod();
 `;
 
+/** The lines that end in a comment are those that must not compile. */
+const TYPED_APP = `import { app } from 'groundwire';
+import { z } from 'zod';
+
+interface Payment { id: string; amount: number; status: 'paid' | 'failed'; customer: string }
+
+export default app((wire) => {
+  const events = wire.from<Payment>('stripe', 'http_server', { port: 8080, auth: { stripe: '\${secret:stripe}' } });
+  const rows = events.map('row', ({ id, amount }) => ({ id, amount }));
+  rows.to('db', 'postgres', { host: 'db.internal', table: 'payments', upsert: ['id'] });
+  events.filter('failed', (event) => event.status === 'failed').to('alerts', 'http_client', { url: '\${env:ALERT_URL}' });
+  rows.flatMap('each', async (row) => [row.amount]).to('own', (amount, { id }) => amount.toFixed() + id.length);
+  rows.to('again', 'stdout', { codec: 'yaml', retry: (count, row) => (row.amount ? { drop: true } : { error: count }) });
+  wire.poll('pages', ({ cursor = '' }) => ({ events: [cursor.length], cursor: 'a' })).map('twice', (n) => n * 2);
+  const checked = wire.from('lines', 'stdin').validate('check', z.object({ name: z.string() }));
+  checked.map('name', ({ name }) => name.trim()).err.map('why', ({ error, event }) => error + event.name);
+
+  wire.from('a', 'http_sever', { port: 8080 }); // a connector
+  wire.from('b', 'http_server', { prot: 8080 }); // an option
+  wire.from('c', 'http_server', { port: 'eighty' }); // an option's type
+  wire.from('d', 'postgres', { host: 'db', table: 'payments' }); // a sink as a source
+  rows.to('e', 'postgres', { host: 'db', table: 'payments', upsrt: ['id'] }); // an option
+  rows.to('f', 'postgres', { host: 'db' }); // a missing option
+  rows.to('g', 'stdout', { codec: 'jsno' }); // a codec
+  rows.filter('h', (row) => row.status); // a field that the map left out
+  checked.map('i', (event) => event.nmae); // a field that the schema lacks
+});
+`;
+
 test('from the tarball, the tutorial works, and so do the types and the construct', {
   timeout: TIMEOUT_MS,
 }, async () => {
@@ -46,9 +75,14 @@ test('from the tarball, the tutorial works, and so do the types and the construc
 
   folder.write('config/own.ts', OWN_CDK_APP);
   folder.write('config/wrong.ts', WRONG_TYPES);
+  folder.write('config/z.wire.ts', TYPED_APP);
+  await succeed('npx groundwire init cron --typescript && npx groundwire test config/cron', folder.dir);
   const tsc = type(`"${join(ROOT, 'node_modules/.bin/tsc')}" --pretty false`, folder.dir);
   await tsc.done;
-  expect(tsc.output.match(/^\S+\(\d+/gm), tsc.output).toEqual([4, 5, 6, 7].map((line) => `config/wrong.ts(${line}`));
+  expect(tsc.output.match(/^\S+\(\d+/gm), tsc.output).toEqual([
+    ...[4, 5, 6, 7].map((line) => `config/wrong.ts(${line}`),
+    ...TYPED_APP.split('\n').flatMap((line, at) => (line.includes('; // ') ? `config/z.wire.ts(${at + 1}` : [])),
+  ]);
 });
 
 test('from a git URL, a new project runs, is emulated and synthesizes', { timeout: TIMEOUT_MS }, async () => {
