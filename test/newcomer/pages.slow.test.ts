@@ -7,11 +7,14 @@ test.each(['docs/testing.md', 'docs/coming-from-tremor.md'])('the examples in %s
   await follow(page, project(), { env: withCommand() });
 });
 
-test('the modules in docs/writing-a-sink.md work, and have the right types', async () => {
-  const folder = project({ 'package.json': '{"type": "module"}' });
-  await follow('docs/writing-a-sink.md', folder, { env: withCommand() });
-  await typecheck(folder, ['app']);
-});
+test.each(['docs/writing-a-sink.md', 'docs/typescript.md'])(
+  'the code in %s works, and has the right types',
+  async (page) => {
+    const folder = project({ 'package.json': '{"type": "module"}' });
+    await follow(page, folder, { env: withCommand() });
+    await typecheck(folder, ['app']);
+  },
+);
 
 test('the connector in CONTRIBUTING.md is found, runs, and has the right types', async () => {
   const checkout = copyOfCheckout();

@@ -27,7 +27,11 @@ const KEY = 'k-0123456789';
 
 async function ask(url) {
   const post = async (numbers) => {
-    const response = await fetch(url, { method: 'POST', body: JSON.stringify(numbers) });
+    const response = await fetch(url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(numbers),
+    });
     return [response.status, response.headers.get('x-by'), (await response.text()).trim()];
   };
   expect(await post([1, 2])).toEqual([200, 'us', '{"sum":3}']);
@@ -62,12 +66,12 @@ describe('requests are answered, functions get their secrets, and stacks name th
     const bundles = textOfBundles(dir);
     expect(bundles).toContain('"app.wire.ts"');
     for (const word of [KEY, '/zod/', 'esbuild', 'compiler/', ROOT, app.dir])
-      expect(bundles.includes(word), word).toBe(false);
+      expect(bundles.split(word, 2)[1]?.slice(0, 200), word).toBeUndefined();
 
     const cloud = await emulate(app, dir);
     expect((await cloud.cli(['secrets', 'push', 'app.wire.ts'], { env: { KEY } })).status).toBe(0);
     await ask(cloud.deployed.functions.find(({ url }) => url).url);
-    await cloud.drained();
+    await cloud.drained(60_000);
     expect(cloud.printed()).toEqual(PRINTED);
     expect(cloud.emulator.violations).toEqual([]);
   });

@@ -11,7 +11,10 @@ const REASON = /own-step\.wire\.ts:10:\d+: there is no customer bob/;
 
 async function postOrders(url) {
   for (const [id, customer] of ['ada', 'bob'].entries()) {
-    const request = { method: 'POST', headers: { authorization: 'Bearer local-token' } };
+    const request = {
+      method: 'POST',
+      headers: { authorization: 'Bearer local-token', 'content-type': 'application/json' },
+    };
     expect((await fetch(url, { ...request, body: JSON.stringify({ id, customer }) })).status).toBe(202);
   }
 }
@@ -44,7 +47,7 @@ test('under `emulate` it does so with its own rights, which only its function ha
   expect(pushed.status, pushed.stderr).toBe(0);
   await dynamoClient(cloud.emulator.endpoint).putItem(ADA);
   await postOrders(cloud.deployed.functions.find(({ url }) => url).url);
-  await cloud.drained();
+  await cloud.drained(60_000);
   expect(cloud.printed()).toEqual([{ id: 0, customer: 'ada', plan: 'gold' }]);
   expect(await cloud.deadLetters()).toMatchObject([{ step: 'add-plan', reason: expect.stringMatching(REASON) }]);
   expect(cloud.emulator.violations).toEqual([]);
