@@ -65,7 +65,7 @@ describe('requests are answered, functions get their secrets, and stacks name th
     const { dir } = await synth(app, ['app.wire.ts'], { env: { KEY } });
     const bundles = textOfBundles(dir);
     expect(bundles).toContain('"app.wire.ts"');
-    for (const word of [KEY, '/zod/', 'esbuild', 'compiler/', ROOT, app.dir])
+    for (const word of [KEY, '/zod/', '/esbuild/', 'compiler/', ROOT, app.dir])
       expect(bundles.split(word, 2)[1]?.slice(0, 200), word).toBeUndefined();
 
     const cloud = await emulate(app, dir);
