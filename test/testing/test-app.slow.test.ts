@@ -89,6 +89,16 @@ test("the user's own code runs, with real work, virtual timers and the test's fe
   expect(process.env.CRM).toBeUndefined();
 });
 
+test('looking at the requests of a sink with a `rate` takes no time', async () => {
+  const app = await start({
+    'app.wire': `{monitor, web, http, [{port, 0}], _}. {sink, api, http, [{url, "${API.url}"}, {rate, "1/s"}]}. {stack, [api]}.`,
+  });
+  await app.source('web').send([1, 2, 3]);
+  await app.wait('1m');
+  expect((await app.sink('api').requests()).map(({ body }) => body).sort()).toEqual([1, 2, 3]);
+  expect(await app.now()).toEqual(new Date('2026-01-01T00:01:00Z'));
+});
+
 test('apps that run side by side share no clock, environment or module state', async () => {
   const files = mapping('((count) => () => [++count, process.env.WHO ?? null, Date.now()])(0)');
   const apps = await Promise.all([

@@ -234,7 +234,8 @@ export class Simulation {
   ): Promise<Connector> {
     const { config, open, instance } = this.replaced.get(name) as ConnectorStep;
     await this.engine.connector(name).get();
-    const context = { ...(this.contexts.get(instance) as ConnectorContext), ...more };
+    // The double has already counted these requests against the sink's `rate`.
+    const context = { ...(this.contexts.get(instance) as ConnectorContext), meterOf: undefined, ...more };
     return (open as OpenConnector<unknown>)((await resolveReferences(config, lookUp)).config, context);
   }
 

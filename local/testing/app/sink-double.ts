@@ -74,12 +74,11 @@ export class SinkDouble {
 
   private async attempt(event: Event, attempt: Attempt, time: WriteTime, real?: Connector): Promise<Outcome> {
     const staged = this.staged();
+    const peer = real ?? this.server;
     // Each use of `time` counts as a request, and a sink without a module may take many events in one.
-    if (real === undefined && (staged === undefined || !this.fault?.hang)) return staged;
+    if (peer === undefined && (staged === undefined || !this.fault?.hang)) return staged;
     if (staged) return time.limit(() => staged);
     if (real?.process) return real.process(event, attempt, time);
-    return time.limit(
-      async (signal) => (await (real ?? this.server)?.write?.([event], signal, undefined, undefined, [attempt]))?.[0],
-    );
+    return time.limit(async (signal) => (await peer?.write?.([event], signal, undefined, undefined, [attempt]))?.[0]);
   }
 }
