@@ -216,3 +216,23 @@ test('the first deadline is that of a plain search, as deadlines are set, moved 
     expect(deadlines.firstMs).toBe(Math.min(...plain.values()));
   }
 });
+
+test('a timer that fails costs only itself, and its redrive meets the same state', () => {
+  let isBroken = true;
+  const logic = keyedLogic(
+    () => 0,
+    (count) => ({ state: count + 1, timers: { first: '1m', second: '2m', cleared: count === 0 ? '1m' : null } }),
+    (count, { timer }) => ({ state: count, emit: [isBroken && timer === 'first' ? JSON.parse('{') : [timer, count]] }),
+  );
+  const step = drive(keyed({ ...BASE, logic }));
+  step.push({ k: 'a' });
+  step.push({ k: 'a' });
+  step.wait(5 * MINUTE);
+  const events = step.failed.map(({ event }) => event);
+  expect([step.out, events]).toEqual([[['second', 2]], [{ key: 'a', timer: 'first' }]]);
+  isBroken = false;
+  step.push(events[0], step.nowMs, 'timer');
+  expect(step.out.at(-1)).toEqual(['first', 2]);
+  const { state } = step.pipeline;
+  expect(state.partitionKey('timer', createEvent(events[0]))).toBe(state.partitionKey('in', createEvent({ k: 'a' })));
+});
