@@ -21,7 +21,7 @@ import { describeRate, describeWait } from './wording.js';
 /** A longer wait is not worth a function's time. */
 const LONGEST_HOLD_MS = 2 * LEAD_MS;
 const STORE_DOWN_WAIT_MS = 5000;
-/** A backlog is logged from this length on, and this often. */
+/** A backlog is logged from this length on, this often and whenever it has doubled. */
 const NOTABLE_MS = 10_000;
 const NOTICE_EVERY_MS = 60_000;
 
@@ -44,7 +44,7 @@ class Pacer implements Pacing {
   private mostPermits = Infinity;
   /** Known once the sink is open. */
   private eventsPerRequest: number | undefined;
-  private noticedAtMs = -Infinity;
+  private noticed = { atMs: -Infinity, waitMs: 0 };
 
   constructor(
     private readonly step: ConnectorStep,
@@ -197,10 +197,14 @@ class Pacer implements Pacing {
     const nowMs = Date.now();
     node.requeue(item, wakeTimeOf(untilMs, nowMs) - nowMs);
     this.stats.backlogEndsMs = Math.max(this.stats.backlogEndsMs, untilMs);
-    if (untilMs - nowMs < NOTABLE_MS || nowMs - this.noticedAtMs < NOTICE_EVERY_MS) return;
-    this.noticedAtMs = nowMs;
+    const waitMs = this.stats.backlogEndsMs - nowMs;
+    const isNews = nowMs - this.noticed.atMs >= NOTICE_EVERY_MS || waitMs >= 2 * this.noticed.waitMs;
+    if (waitMs < NOTABLE_MS || !isNews) return;
+    const notice = { atMs: nowMs, waitMs };
+    this.noticed = notice;
     // By then the events that came with this one are in line too.
     queueMicrotask(() => {
+      if (this.noticed !== notice) return;
       const wait = describeWait(this.stats.backlogEndsMs - nowMs);
       this.context.loggerFor(this.step.name).info(`at ${describeRate(this.limit)}, its backlog will take ${wait}`);
     });

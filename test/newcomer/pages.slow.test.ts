@@ -3,9 +3,12 @@ import { project } from '../support/cli.js';
 import { copyOfCheckout, typecheck } from './checkout.js';
 import { follow, section, withCommand } from './reader.js';
 
-test.each(['docs/testing.md', 'docs/coming-from-tremor.md'])('the examples in %s work', async (page) => {
-  await follow(page, project(), { env: withCommand() });
-});
+test.each(['docs/testing.md', 'docs/coming-from-tremor.md', 'docs/rate-limits.md'])(
+  'the examples in %s work',
+  async (page) => {
+    await follow(page, project(), { env: withCommand() });
+  },
+);
 
 test.each(['docs/writing-a-sink.md', 'docs/typescript.md'])(
   'the code in %s works, and has the right types',

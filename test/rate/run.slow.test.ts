@@ -42,7 +42,7 @@ test('a large backlog waits on disk, says how long it will take, and holds up no
   const api = await peer();
   const app = project({
     'in.jsonl': jsonLines(numbered(100_000)),
-    'app.wire': `${READ_INPUT} {sink, api, http_client, [{url, "${api.url}"}, {rate, "5/s"}]}.
+    'app.wire': `{monitor, file, [{path, "in.jsonl"}]}. {sink, api, http_client, [{url, "${api.url}"}, {rate, "5/s"}]}.
       {sink, copy, file, [{path, "copy.jsonl"}]}. {stack, [{stack, [api]}, copy]}.`,
   });
   const address = `127.0.0.1:${await freePort()}`;
