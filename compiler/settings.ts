@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MOST_PARTITIONS } from '../shared/state/limits.js';
 import { isRecord, type Value } from '../shared/values/value.js';
 import { fillEnvironment } from './components/environment.js';
 import { type Path, parseOptions } from './components/parse-options.js';
@@ -32,7 +33,7 @@ const sizing = {
     .max(1000)
     .optional()
     .describe(
-      'The most instances of a worker at once. It limits polling, so it throttles no message. A keeper always has one.',
+      'The most instances of a worker at once. It limits polling, so it throttles no message. A keeper has one for each partition.',
     ),
 };
 
@@ -50,6 +51,8 @@ export const grants = z
     }),
   )
   .optional();
+
+const partitions = z.int().min(1).max(MOST_PARTITIONS).optional();
 
 const auth = z
   .union([z.enum(['iam', 'none']), z.record(z.string(), z.unknown())])
@@ -71,6 +74,13 @@ export const SETTINGS = z.strictObject({
     .describe(
       'How long an event may [wait for others](../cost.md#latency) on AWS, such as `20s`. Default: not at all.',
     ),
+  partitions: partitions.describe(
+    'Into how many [partitions](../guarantees.md#partitions) each stateful step with a key is split on AWS. Default 1.',
+  ),
+  steps: z
+    .record(z.string(), z.strictObject({ partitions: partitions.describe("In place of the app's `partitions`.") }))
+    .optional()
+    .describe('`partitions` for one stateful step, by its name.'),
   grants: grants.describe('[Rights for your own code](../deploying.md#rights), which every function of the app gets.'),
   kms_keys: z
     .array(z.string().regex(/^arn:[^:]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/, "write a key's ARN: IAM takes no alias or id"))

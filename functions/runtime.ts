@@ -1,7 +1,7 @@
 import type { Context } from 'aws-lambda';
 import { type S3, s3Client } from '../shared/aws/clients.js';
 import { referenceFetcher } from '../shared/aws/fetch-reference.js';
-import { type FunctionProgram, OUTPUT_OBJECTS } from '../shared/aws/function-program.js';
+import { type FunctionProgram, OUTPUT_OBJECTS, type Route } from '../shared/aws/function-program.js';
 import { MESSAGE_BLOBS, s3Blobs } from '../shared/aws/s3-blobs.js';
 import { regionOfQueueUrl } from '../shared/aws/sqs.js';
 import { type SqsApi, sqsOfFunction } from '../shared/aws/sqs-api.js';
@@ -9,12 +9,14 @@ import { SqsQueue } from '../shared/aws/sqs-queue.js';
 import { budgetOf } from '../shared/aws/time-budget.js';
 import type { QueueWriter } from '../shared/buffers/queue.js';
 import { type Destination, QueueSender } from '../shared/buffers/queue-sender.js';
+import { entryOf } from '../shared/collections.js';
 import { runAsGroundwire } from '../shared/connectors/module/user-code.js';
 import { Engine } from '../shared/engine/engine.js';
 import type { Host } from '../shared/engine/host.js';
 import { messageOf } from '../shared/failure.js';
 import { createLogger, type Logger, type LogWriter } from '../shared/log.js';
 import { readRustLog } from '../shared/log-filter.js';
+import { groupOfPartition, partitionerOf } from '../shared/state/partitions.js';
 import { watchLines, writeOwnLines } from './own-lines.js';
 import { PROBE_VARIABLE, Probe } from './probe.js';
 import { hasUserCode, surviveStrayErrors } from './stray-errors.js';
@@ -50,6 +52,10 @@ export class FunctionRuntime {
   private readonly hasUserCode: boolean;
   private readonly telemetry: Telemetry;
   private readonly probe: Probe | undefined;
+  private readonly host: Host;
+  /** The engines of a keeper's other partitions report like the first. */
+  private readonly others: { readonly telemetry: Telemetry; readonly probe: Probe | undefined }[] = [];
+  private readonly groupings = new Map<Route, Destination['groupOf']>();
 
   constructor(readonly program: FunctionProgram) {
     watchLines();
@@ -72,6 +78,7 @@ export class FunctionRuntime {
         await client.send(new sdk.PutObjectCommand({ Bucket: this.bucket, Key: OUTPUT_OBJECTS + key, Body }));
       },
     };
+    this.host = host;
     this.engine = new Engine(steps, host, (step) => Object.hasOwn(routes, step));
     this.hasUserCode = steps.some(hasUserCode);
     if (this.hasUserCode) surviveStrayErrors((message) => this.log.error(this.engine.redact(message)));
@@ -86,6 +93,14 @@ export class FunctionRuntime {
       destinationOf: (step, isDelayed) => this.destinationOf(step, isDelayed),
       detour: (failed, cause) => this.detour(failed, cause),
     });
+  }
+
+  /** Another engine for the same steps, with state of its own. */
+  addEngine(): Engine {
+    const { program } = this;
+    const engine = new Engine(program.steps, this.host, (step) => Object.hasOwn(program.routes, step));
+    this.others.push({ telemetry: new Telemetry(program, engine), probe: this.probe && new Probe(engine) });
+    return engine;
   }
 
   queue(variable: string): SqsQueue {
@@ -116,10 +131,10 @@ export class FunctionRuntime {
   }
 
   async report(): Promise<void> {
-    await this.telemetry
-      .flush()
-      .catch((thrown: unknown) => this.log.warn(`metrics were not sent: ${messageOf(thrown)}`));
-    this.probe?.flush();
+    for (const { telemetry, probe } of [{ telemetry: this.telemetry, probe: this.probe }, ...this.others]) {
+      await telemetry.flush().catch((thrown: unknown) => this.log.warn(`metrics were not sent: ${messageOf(thrown)}`));
+      probe?.flush();
+    }
   }
 
   /**
@@ -146,6 +161,13 @@ export class FunctionRuntime {
     const route = Object.hasOwn(routes, step) ? routes[step] : routes[this.program.subject];
     if (route === undefined) throw new Error(`there is no queue for the step \`${step}\``);
     const variable = (isDelayed && route.whileDelayed) || route.queue;
-    return { queue: this.queue(variable), entryStep: queues[variable]?.entryStep };
+    const isSplit = route.partitions !== undefined && variable === route.queue;
+    const groupOf = isSplit ? entryOf(this.groupings, route, () => groupingOf(route)) : undefined;
+    return { queue: this.queue(variable), entryStep: queues[variable]?.entryStep, groupOf };
   }
+}
+
+function groupingOf({ partitions }: Route): Destination['groupOf'] {
+  const partitionOf = partitions && partitionerOf(partitions);
+  return partitionOf && ((delivery) => groupOfPartition(partitionOf(delivery, partitions.count)));
 }

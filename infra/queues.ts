@@ -1,5 +1,12 @@
 import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
-import { type IQueue, Queue, QueueEncryption, type QueueProps } from 'aws-cdk-lib/aws-sqs';
+import {
+  DeduplicationScope,
+  FifoThroughputLimit,
+  type IQueue,
+  Queue,
+  QueueEncryption,
+  type QueueProps,
+} from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
 import { batchingOf, type Deployment, type FunctionPlan, type QueuePlan } from '../compiler/aws/deployment.js';
 import { queueArnOf } from '../shared/aws/arn.js';
@@ -16,6 +23,10 @@ const DEAD_LETTER_RETENTION = Duration.days(14);
 const RECEIVES = 12;
 const RECEIVES_WHEN_HOLDING = 1000;
 const BACKLOG_ALARM = Duration.hours(1);
+const HIGH_THROUGHPUT = {
+  deduplicationScope: DeduplicationScope.MESSAGE_GROUP,
+  fifoThroughputLimit: FifoThroughputLimit.PER_MESSAGE_GROUP_ID,
+};
 const MESSAGE_ACTIONS = ['SendMessage', 'ReceiveMessage', 'DeleteMessage', 'ChangeMessageVisibility', 'PurgeQueue'];
 
 export interface AppQueue {
@@ -46,6 +57,7 @@ export function addQueue(scope: Construct, plan: QueuePlan, { functions, setting
     const reader = functions.find(({ reads }) => reads.includes(name)) as FunctionPlan;
     queue = createQueue(scope, idOf(name, 'queue'), {
       ...{ fifo, queueName: plan.queueName, retentionPeriod: RETENTION },
+      ...((plan.partitions ?? 1) > 1 && HIGH_THROUGHPUT),
       visibilityTimeout: Duration.seconds(6 * reader.sizing.timeoutS + batchingOf(reader, fifo).windowS),
       deadLetterQueue: { queue: deadLetters, maxReceiveCount: plan.holdsGroups ? RECEIVES_WHEN_HOLDING : RECEIVES },
     });
@@ -67,6 +79,7 @@ export function addQueue(scope: Construct, plan: QueuePlan, { functions, setting
     retained: true,
     stateShape: plan.stateShape,
     stateParts: JSON.stringify(plan.stateParts ?? []).length > MOST_PARTS_LENGTH ? undefined : plan.stateParts,
+    partitions: plan.partitions,
     queueName: plan.queueName,
   });
   return { plan, queue, deadLetters };

@@ -4,6 +4,7 @@ import { heldBy } from '../shared/engine/pipeline-node.js';
 import { messageOf } from '../shared/failure.js';
 import { type LinkedStep, linkSteps } from './link-steps.js';
 import type { LocalRun } from './local-run.js';
+import { releaseRemovedState } from './removed-state.js';
 import type { RunningStep } from './running-steps.js';
 import { STATE_QUEUE } from './store/store.js';
 
@@ -26,6 +27,8 @@ export async function reload(run: LocalRun, plan: Plan): Promise<void> {
   }
   run.resumption.forgetUnusedFiles();
   await run.buffers.startReading();
+  const { keepers } = run.steps;
+  if (keepers.isEnabled) await releaseRemovedState(run.buffers, (step) => keepers.get(step) !== undefined, run.log);
   run.metrics.nodeEvents.setSteps(run.steps.all);
 }
 

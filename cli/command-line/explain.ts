@@ -45,7 +45,7 @@ export function addExplainCommands(program: Command): void {
     .addOption(numberOption('--event-ms <ms>', 'further time for each event in each function', 0, 0.05))
     .addOption(numberOption('--messages-per-poll <count>', 'what a poller gets at once (default: from the rate)', 1))
     .addOption(numberOption('--state-output <share>', 'events out of a stateful pipeline for each one in', 0, 1))
-    .addOption(numberOption('--state-size <bytes>', 'what a stateful step remembers', 0, 500))
+    .addOption(numberOption('--state-size <bytes>', "how much of a step's state a batch changes", 0, 500))
     .option('--json', 'print the estimate as JSON')
     .addHelpText('after', examples('cost config/orders --rate 100/s --size 600 --events-per-request 50'))
     .action(lazily(async () => (await import('../commands/cost.js')).cost));

@@ -1,4 +1,5 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { MOST_PARTITIONS } from '../../shared/state/limits.js';
 import { dataOption, durationArgument, examples, lazily, repeatable } from './options.js';
 
 const JSON_LINES = 'print a line of JSON for each';
@@ -28,6 +29,7 @@ function withTarget(command: Command): Command {
 /** Adds the commands that act on a running or deployed app. */
 export function addOperateCommands(program: Command): void {
   addDeadLetterCommands(program);
+  addStateCommands(program);
 
   withTarget(program.command('send'))
     .description('Put events in a buffer')
@@ -118,4 +120,41 @@ function addDeadLetterCommands(program: Command): void {
   add('show', 'Print dead letters in full', '--step db').option('--json', JSON_LINES);
   add('redrive', 'Send dead letters back to the step that failed', '--reason timeout --newer-than 2h');
   add('purge', 'Delete dead letters, after asking', '--older-than 7d').option('--yes', 'do not ask');
+}
+
+function partitionsArgument(text: string): number {
+  const count = Number(text);
+  if (!Number.isInteger(count) || count < 1 || count > MOST_PARTITIONS)
+    throw new InvalidArgumentError(`write a number from 1 to ${MOST_PARTITIONS}`);
+  return count;
+}
+
+function addStateCommands(program: Command): void {
+  const state = program.command('state').description('Read, reset or split the saved state of steps');
+  const commands = () => import('../commands/state.js');
+  withTarget(state.command('list'))
+    .description('List the steps that have saved state, and what was set aside')
+    .option('--aside', 'with --app, also look for what was set aside, which reads the whole table')
+    .option('--json', JSON_LINES)
+    .addHelpText('after', examples('state list', 'state list --app demo --aside'))
+    .action(lazily(async () => (await commands()).list));
+  withTarget(state.command('show'))
+    .description('Print the entries of a state, as a line of JSON each')
+    .argument('<name>', 'a step, or the name of what was set aside, as `state list` has it')
+    .option('--key <key>', 'only the entries of this key')
+    .addHelpText('after', examples('state show failures --key cus_42 --app demo'))
+    .action(lazily(async () => (await commands()).show));
+  withTarget(state.command('reset'))
+    .description('Start a step afresh: set its state aside, and dead-letter the events that it holds whole')
+    .argument('<step>', 'a step, as `state list` has it')
+    .option('--partitions <count>', 'how many partitions it has from now on', partitionsArgument)
+    .option('--yes', 'do not ask')
+    .addHelpText('after', examples('state reset failures --app demo'))
+    .action(lazily(async () => (await commands()).reset));
+  withTarget(state.command('split'))
+    .description("Split a deployed step's state into more partitions, while it runs")
+    .argument('<step>', 'a step, as `state list` has it')
+    .argument('<partitions>', 'a multiple of the number that it has', partitionsArgument)
+    .addHelpText('after', examples('state split failures 8 --app demo'))
+    .action(lazily(async () => (await commands()).split));
 }

@@ -1,8 +1,9 @@
 import type { Deployment } from '../../compiler/aws/deployment.js';
 import { printable } from '../../compiler/diagnostics/wording.js';
 import { type AwsFlags, clientOptionsOf, DeployedApp, NotDeployed } from '../../control/deployed/deployed-app.js';
-import { deployedQueues, type Effect, effectsOf, plannedQueues } from '../../control/edits/effects.js';
+import { type Effect, effectsOf, plannedQueues } from '../../control/edits/effects.js';
 import { groupRefusals } from '../../control/edits/kafka-groups.js';
+import { queuesAsStored } from '../../control/edits/partitions.js';
 import { timerWarnings } from '../../control/edits/timers.js';
 import { findQueueUrl, sqsClient } from '../../shared/aws/sqs.js';
 import { deploymentOf } from '../common/deployment-of.js';
@@ -32,7 +33,7 @@ export async function diff(files: string[], flags: DiffFlags): Promise<number> {
   if (flags.json) for (const row of rows) await printLine(JSON.stringify(row));
   else await printLine(formatTable([['KIND', 'NAME', 'EFFECT', 'MESSAGES', 'WHY'], ...cells]));
 
-  if (rows.some(({ effect }) => effect === 'deleted' || effect === 'name taken'))
+  if (rows.some(({ effect }) => effect === 'deleted' || effect === 'name taken' || effect === 'other partitions'))
     throw new Error('this edit cannot be deployed as it is');
   if (rows.some(({ effect }) => effect === 'left behind')) {
     const app = flags.app ?? next.name;
@@ -74,7 +75,8 @@ async function againstStack(next: Deployment, given: DiffFlags): Promise<Row[]> 
     if (ownership === 'ours' && queueName && (await findQueueUrl(sqs, queueName).catch(unlessGone)))
       takenNames.push(queueName);
   }
-  const rows = effectsOf(app ? deployedQueues(app) : [], plannedQueues(next), takenNames).map(async (row) => {
+  const planned = plannedQueues(next);
+  const rows = effectsOf(app ? await queuesAsStored(app, planned) : [], planned, takenNames).map(async (row) => {
     const queue = row.kind === 'queue' ? app?.queues.find(({ name }) => name === row.name) : undefined;
     const url = queue?.deadLetterUrl && queue.url;
     return { ...row, messages: url ? await app?.queueAt(url).size().catch(unlessGone) : undefined };

@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline';
 import { counted, printable } from '../../compiler/diagnostics/wording.js';
 import { type DeadLetterFilter, DeadLetters } from '../../control/dead-letters/dead-letters.js';
 import { type DeadLetterEntry, describeEntry, previewOf } from '../../control/dead-letters/entries.js';
@@ -8,6 +7,7 @@ import { stringifyJson } from '../../shared/values/json.js';
 import { storeValue } from '../../shared/values/stored.js';
 import { untilAborted } from '../../shared/waiting.js';
 import { openLocalTarget, type TargetFlags } from '../common/target.js';
+import { confirm } from '../terminal/confirm.js';
 import { checkpoint, interruptible } from '../terminal/interruption.js';
 import { formatTable, printLine, printWarning } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
@@ -170,11 +170,4 @@ export async function purge(ids: string[], flags: DlqFlags): Promise<number> {
   await removeMatching(toDelete.length === 0 ? [] : dlqs, 'purge', { ids: new Set(toDelete) }, describe);
   refuseMissing(ids, new Set(toDelete), flags);
   return 0;
-}
-
-async function confirm(question: string): Promise<boolean> {
-  process.stderr.write(`${question} [y/N] `);
-  for await (const answer of createInterface({ input: process.stdin })) return /^y(es)?$/i.test(answer.trim());
-  process.stderr.write('\n');
-  return false;
 }

@@ -73,7 +73,8 @@ function rateNotes({ groundwire: { overRate = [] } }: Estimate): string[] {
 
 function overloadNotes({ groundwire }: Estimate): string[] {
   return groundwire.overloaded.map(
-    (name) => `${name} would fall behind: it runs one invocation at a time, and this rate needs more.`,
+    (name) =>
+      `${name} would fall behind: it runs one invocation at a time for each partition, and this rate needs more.`,
   );
 }
 
@@ -112,7 +113,7 @@ function assumptionsOf({ assumptions, entrances, timers, hasState, stateSteps, g
       `${hasState ? `, a keeper's ${KEEPER_SLOWNESS} times that,` : ''} and ${eventMs} ms more for each event (--event-ms).`,
     'Every event takes every branch but `err` and those that loop back. None is filtered out, and none fails.',
     hasState &&
-      `A stateful step keeps ${stateSize} bytes (--state-size), and puts out ${stateOutput} for each event that it ` +
+      `A stateful step changes ${stateSize} bytes in a batch (--state-size), and puts out ${stateOutput} for each event that it ` +
         'takes (--state-output; a window of 100 puts out 0.01).',
     ...stateSteps.map(({ name, type, summary }) => `${name} (${summary}) ${STATE_STEP_NOTES[type]}.`),
     polls.length > 0 && `Messages that a poller gets at once: ${polls.join(', ')} (--messages-per-poll).`,

@@ -24,6 +24,8 @@ export interface QueuePlan {
   /** For a pipeline's keeper. It changes when the saved state would no longer fit. */
   readonly stateShape?: string | undefined;
   readonly stateParts?: readonly PartIdentity[] | undefined;
+  /** For the keeper of a step whose state can be split. */
+  readonly partitions?: number | undefined;
 }
 
 export interface Sizing {
@@ -100,9 +102,14 @@ export function batchingOf({ trigger, sizing }: FunctionPlan, fifo: boolean): { 
   return { size, windowS: Math.max(size > 10 ? 1 : 0, sizing.gatherS ?? 0) };
 }
 
-/** A keeper saves its state in the table, and an ordered worker its position. Each runs one invocation at a time. */
+/** A keeper saves its state in the table, and an ordered worker its position. Each runs one invocation at a time for a group. */
 export function usesStateTable({ trigger }: FunctionPlan): boolean {
   return trigger === 'keeper' || trigger === 'ordered-worker';
+}
+
+/** How many invocations a function that uses the state table can run at once. */
+export function partitionsOfFunction({ reads }: FunctionPlan, { queues }: Deployment): number {
+  return queues.find(({ name }) => name === reads[0])?.partitions ?? 1;
 }
 
 export interface DeployableApp {

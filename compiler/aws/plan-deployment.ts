@@ -13,6 +13,7 @@ import { directTimeOf } from './direct.js';
 import { metricsHoldOf } from './latency.js';
 import { Layout } from './layout.js';
 import { locateApp } from './location.js';
+import { checkPartitions } from './partitions.js';
 import { Queues } from './queues.js';
 import { ratesOf } from './rates.js';
 import { checkDeployable } from './refusals.js';
@@ -33,10 +34,11 @@ export interface PlannedDeployment {
 export function planDeployment(plan: Plan, diagnostics: Diagnostics): PlannedDeployment | undefined {
   const { auth: _auth, sources: _sources, retry: _retry, ...settings } = plan.settings.values;
   const layout = new Layout(plan.steps.map(withoutSecrets));
+  checkPartitions(plan.steps, plan.settings, diagnostics);
   checkDeployable(layout, plan.settings.values, diagnostics);
   if (diagnostics.hasErrors) return undefined;
 
-  const queues = new Queues(layout);
+  const queues = new Queues(layout, plan.settings.values);
   const planned = cutIntoFunctions(layout, queues).map((outline) => planFunction(outline, plan, layout, queues));
   const functions = planned.map(({ plan: one }) => one);
   checkFunctions(functions, plan, layout, diagnostics);
@@ -108,7 +110,8 @@ function planFunction(
       ...{ app: plan.name, name, subject, deadLetters: DEAD_LETTERS_VARIABLE },
       steps: steps.map(({ step }) => step),
       queues: Object.fromEntries(used.map((queue) => [variableFor('QUEUE', queue), settingOf(queue)])),
-      routes: mapRecord(routes, ({ queue, whileDelayed }) => ({
+      routes: mapRecord(routes, ({ queue, whileDelayed, ...rest }) => ({
+        ...rest,
         queue: variableFor('QUEUE', queue),
         whileDelayed: whileDelayed && variableFor('QUEUE', whileDelayed),
       })),
@@ -144,7 +147,7 @@ function routesOf(
   steps: readonly PlannedStep[],
   layout: Layout,
   queues: Queues,
-): Record<string, Route> {
+): Record<string, Unlinked<Route>> {
   const woken = [...(layout.workerSteps.get(outline.subject) ?? [])].filter((name) => layout.get(name).stateful);
   const own = outline.steps
     .filter(({ isSource }) => !isSource || outline.name !== outline.subject)

@@ -1,22 +1,28 @@
 import type { Route } from '../../shared/aws/function-program.js';
+import type { Unlinked } from '../code.js';
 import { instanceOf, type PlannedStep } from '../plan/plan.js';
+import type { Settings } from '../settings.js';
 import type { QueuePlan } from './deployment.js';
 import type { Layout } from './layout.js';
+import { partitionsOf } from './partitions.js';
 
 /** Which queues a layout needs, and which of them an event for a step goes to. */
 export class Queues {
   private readonly byName = new Map<string, QueuePlan>();
 
-  constructor(private readonly layout: Layout) {
+  constructor(
+    private readonly layout: Layout,
+    settings: Settings,
+  ) {
     for (const buffer of layout.buffers) this.addBuffer(buffer);
-    for (const [instance, [step]] of layout.stateful)
+    for (const [instance, [step]] of layout.stateful) {
       this.add({
-        name: stateQueueOf(instance),
-        fifo: true,
+        ...{ name: stateQueueOf(instance), fifo: true, holdsGroups: true, stateShape: step?.stateShape },
         ownership: 'ours',
-        stateShape: step?.stateShape,
         stateParts: step?.stateParts,
+        partitions: step?.partitionable ? partitionsOf(step, settings) : undefined,
       });
+    }
   }
 
   get all(): QueuePlan[] {
@@ -43,13 +49,17 @@ export class Queues {
     return fifo && queueName === undefined ? buffer : this.standardInboxOf(buffer);
   }
 
-  routeTo(step: string, preferredWorker: string | undefined): Route | undefined {
+  routeTo(step: string, preferredWorker: string | undefined): Unlinked<Route> | undefined {
     const planned = this.layout.get(step);
     if (planned.buffer) return { queue: step };
     const worker = this.layout.workerOf(step, preferredWorker) ?? preferredWorker;
     if (worker === undefined) return undefined;
     if (!planned.stateful) return { queue: this.retryQueueOf(worker) };
-    return { queue: stateQueueOf(instanceOf(planned)), whileDelayed: this.standardInboxOf(worker) };
+    const queue = stateQueueOf(instanceOf(planned));
+    const route = { queue, whileDelayed: this.standardInboxOf(worker) };
+    const count = this.byName.get(queue)?.partitions ?? 1;
+    if (count === 1 || planned.step.kind !== 'pipeline') return route;
+    return { ...route, partitions: { count, create: planned.step.create, instance: planned.step.instance } };
   }
 
   /**

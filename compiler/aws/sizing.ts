@@ -115,7 +115,10 @@ export function checkBatching(one: FunctionPlan, { settings }: Plan, queues: Que
   if (isFifo && size < sizing.batch) warn('batch', `its FIFO queue gives at most ${size} messages at a time`);
   else if (own?.batch !== undefined && size !== own.batch) warn('batch', `it always takes ${size} at a time`);
   if (trigger === 'keeper' && own?.concurrency !== undefined) {
-    warn('concurrency', 'a keeper is the one writer of its state, so it runs one invocation at a time');
+    warn(
+      'concurrency',
+      'a keeper is the one writer of its state, so it runs one invocation at a time for each partition',
+    );
   }
   const writesDirectly = source?.kind === 'http' && source.directMs !== undefined && one.steps.length > 1;
   if (writesDirectly && sizing.concurrency !== undefined && own?.concurrency === undefined) {

@@ -1,4 +1,3 @@
-import { RECORD_LIFETIME_MS } from '../../shared/state/state-store.js';
 import type { Deployment, FunctionPlan } from '../aws/deployment.js';
 import { ratesIn } from '../aws/rates.js';
 import { triggerNamed } from '../aws/triggers/index.js';
@@ -9,7 +8,7 @@ import type { Meter, Usage } from './usage.js';
 export const MONTH_S = HOURS_A_MONTH * 3600;
 const GB = 1024 ** 3;
 /** With the 100 bytes that DynamoDB adds to each item. */
-const IDENTITY_RECORD_BYTES = 250;
+const MARK_RECORD_BYTES = 200;
 /** `delivered` and `latency`. The others are reported only when something is dropped or fails. */
 const METRICS_A_SINK = 2;
 
@@ -30,9 +29,12 @@ export function billOf(deployment: Deployment, usage: Usage, design: Design): Ch
   const each = (name: string, count: number, price: PriceName): Charge => charge(name, '', count, { [price]: count });
 
   const [idle, idleFifo] = [monthly('idleSqsRequests'), monthly('idleFifoRequests')];
-  const tableGb = (usage.meters.identityRecords * (RECORD_LIFETIME_MS / 1000) * IDENTITY_RECORD_BYTES) / GB;
-  const dedupeGb = (usage.meters.dedupeKeysKept * IDENTITY_RECORD_BYTES) / GB;
+  const dedupeGb = (usage.meters.dedupeKeysKept * MARK_RECORD_BYTES) / GB;
   const stepMetrics = [...usage.stepMetrics.values()].reduce((sum, count) => sum + count, 0);
+  const tableGb = usage.meters.storedBytes / GB;
+  // Each partition of a step that has several reports its lag.
+  const lags =
+    design === 'groundwire' ? deployment.queues.map(({ partitions = 1 }) => (partitions > 1 ? partitions : 0)) : [];
   const logGb = monthly('logBytes') / GB;
   const keptLogGb = (logGb * settings.log_retention_days * 24) / HOURS_A_MONTH;
   const listeners = functions.filter(({ trigger }) => triggerNamed(trigger)?.isContainer).length;
@@ -60,7 +62,11 @@ export function billOf(deployment: Deployment, usage: Usage, design: Design): Ch
     metered('WebSocket messages', '', 'socketMessages', 'webSocketMessage'),
     metered('Schedule runs', '', 'scheduleRuns', 'scheduleRun'),
     each('Alarms', alarmsOf(deployment, design), 'alarmMonth'),
-    each('Metrics', usage.sinks.size * METRICS_A_SINK + stepMetrics, 'metricMonth'),
+    each(
+      'Metrics',
+      usage.sinks.size * METRICS_A_SINK + lags.reduce((sum, count) => sum + count, stepMetrics),
+      'metricMonth',
+    ),
     each('Dashboard', settings.dashboard ? 1 : 0, 'dashboardMonth'),
     charge('Logs', 'GB', logGb, { logIngestGb: logGb, logGbMonth: keptLogGb }),
     charge('Secrets', '', secrets.length, { secretMonth: secrets.length, secretRead }),

@@ -1,6 +1,6 @@
 import type { Trigger } from '../../shared/aws/manifest.js';
 import { paceOf } from '../../shared/rate/limit.js';
-import { usesStateTable } from '../aws/deployment.js';
+import { partitionsOfFunction, usesStateTable } from '../aws/deployment.js';
 import { planDeployment } from '../aws/plan-deployment.js';
 import { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type Plan, rateOf } from '../plan/plan.js';
@@ -119,6 +119,8 @@ function estimateOf(paths: EventPaths, assumptions: Assumptions, design: Design)
       name,
       messagesPerInvocation: load.messages / load.invocations,
     })),
-    overloaded: alone.map(({ name }) => name).filter((name) => usage.workOf(name).seconds > FULL_SECOND),
+    overloaded: alone
+      .filter((one) => usage.workOf(one.name).seconds > FULL_SECOND * partitionsOfFunction(one, paths.deployment))
+      .map(({ name }) => name),
   };
 }

@@ -40,7 +40,7 @@ export async function eventPathsOf({ plan, deployment }: DeployableApp): Promise
       .filter((one) => one.buffer && !fed.has(one.step.name) && targetsOf(one).length > 0)
       .map(({ step }) => entrance(step.name)),
   ]);
-  return { deployment, layout, queues: new Queues(layout), entrances };
+  return { deployment, layout, queues: new Queues(layout, plan.settings.values), entrances };
 }
 
 function waysFrom(entrance: string, layout: Layout): Entrance['onward'] {

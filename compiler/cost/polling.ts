@@ -27,7 +27,7 @@ export function batchingFor(reader: FunctionPlan, arrivals: Arrivals, assumed: A
   const { fifo, rate, together, bytes, eventSeconds } = arrivals;
   const { size: batch, windowS } = batchingOf(reader, fifo);
   const most = Math.min(batch, Math.floor(MOST_PAYLOAD_BYTES / bytes));
-  // A keeper is alone, so messages gather for as long as it is at work.
+  // A partition has one writer, so its messages gather for as long as it is at work.
   const spareMs = Math.max(1, 1000 * (1 - eventSeconds));
   const whileBusy = reader.trigger === 'keeper' ? (rate * KEEPER_SLOWNESS * assumed.invocationMs) / spareMs : 0;
   const gathered = assumed.messagesPerPoll ?? Math.max(together, 1 + (rate * GATHER_MS) / 1000, whileBusy);

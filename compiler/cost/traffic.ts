@@ -1,6 +1,6 @@
 import type { TriggerSource } from '../../shared/connectors/kit/aws-needs.js';
 import { LINEAGE_SIZE } from '../../shared/engine/delivery.js';
-import type { FunctionPlan } from '../aws/deployment.js';
+import { type FunctionPlan, partitionsOfFunction } from '../aws/deployment.js';
 import { directTimeOf } from '../aws/direct.js';
 import { metricsHoldOf } from '../aws/latency.js';
 import type { TriggerDefinition } from '../aws/triggers/definition.js';
@@ -111,7 +111,7 @@ class EntranceTraffic {
     }
   }
 
-  /** A keeper writes one identity record for each lineage. */
+  /** A keeper remembers what it has counted of each lineage. */
   private get lineages(): number {
     if (this.trigger?.cost.isSparse) return this.rate;
     if (this.trigger?.cost.isLog) return this.rate / LINEAGE_SIZE;
@@ -140,11 +140,16 @@ class EntranceTraffic {
 
   private carry(queue: string, { events, sends }: Inflow, areTicks: boolean): void {
     const { paths, usage } = this.round;
-    const messages = this.pack(total(events) / sends, areTicks);
+    const eventsASend = total(events) / sends;
+    // A send has frames of its own for each partition that gets an event.
+    const { partitions = 1 } = paths.deployment.queues.find(({ name }) => name === queue) ?? {};
+    const reached = partitions * (1 - (1 - 1 / partitions) ** Math.max(1, eventsASend));
+    const each = this.pack(eventsASend / reached, areTicks);
+    const messages = { ...each, count: each.count * reached };
     usage.add(isFifo(paths, queue) ? 'fifoRequests' : 'sqsRequests', sends * requestsToSend(messages));
     if (messages.areInS3) usage.add('s3Puts', sends * messages.count);
     const reader = paths.deployment.functions.find(({ reads }) => reads.includes(queue));
-    if (reader) this.run(reader, events, this.receive(reader, queue, sends, messages, areTicks ? 1 : messages.count));
+    if (reader) this.run(reader, events, this.receive(reader, queue, sends, messages, areTicks ? 1 : each.count));
   }
 
   private pack(eventsASend: number, areTicks: boolean): Messages {
@@ -164,7 +169,14 @@ class EntranceTraffic {
     const fifo = isFifo(paths, queue);
     const rate = earlier.queues.get(queue)?.messages ?? own;
     const eventSeconds = (earlier.workOf(reader.name).events * assumed.eventMs) / 1000;
-    const arrivals = { fifo, together, rate, eventSeconds, bytes: messages.bytes };
+    const partitions = partitionsOfFunction(reader, paths.deployment);
+    const arrivals = {
+      fifo,
+      together,
+      rate: rate / partitions,
+      eventSeconds: eventSeconds / partitions,
+      bytes: messages.bytes,
+    };
     const sizing = design === 'hand-written' ? { ...reader.sizing, batch: MESSAGES_A_CALL } : reader.sizing;
     const batching = batchingFor({ ...reader, sizing }, arrivals, assumed);
     const { perReceive, perInvocation } = batching;
@@ -192,7 +204,14 @@ class EntranceTraffic {
     }
     if (runner.trigger === 'keeper') {
       const lineages = Math.min(this.lineages, eventsIn);
-      meterKeeper({ invocations, lineages, eventsOut: total(leaving) }, assumed, usage);
+      const partitions = partitionsOfFunction(runner, paths.deployment);
+      const areTimed = this.trigger === undefined || Boolean(this.trigger.isServer || this.trigger.isContainer);
+      const isDedupe = runner.steps.some((name) => paths.layout.get(name).stateStep?.type === 'dedupe');
+      meterKeeper(
+        { partitions, invocations, eventsIn, eventsOut: total(leaving), lineages, areTimed, isDedupe },
+        assumed,
+        usage,
+      );
     }
 
     const worker = paths.queues.all.find(({ name }) => name === runner.reads[0])?.buffer?.step;

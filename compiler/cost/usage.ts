@@ -12,7 +12,7 @@ const METERS = [
   'writeUnits',
   'rateReadUnits',
   'rateWriteUnits',
-  'identityRecords',
+  'storedBytes',
   'dedupeWrites',
   'dedupeReads',
   /** A number of records, and not a rate. */

@@ -126,9 +126,10 @@ function resource(kind: ResourceKind, label: string, detail: string): Box {
   return { id: `${kind}:${label}`, label, kind, detail };
 }
 
-function queueBox({ name, fifo, ownership, queueName, region }: QueuePlan): Box {
+function queueBox({ name, fifo, ownership, queueName, region, partitions = 1 }: QueuePlan): Box {
   const detail = listed([
     fifo ? 'SQS FIFO' : 'SQS',
+    partitions > 1 && ownership === 'ours' && `${partitions} partitions`,
     queueName && `named ${queueName}`,
     region && `in ${region}`,
     ownership === 'theirs' && 'not created here',

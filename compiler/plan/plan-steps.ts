@@ -90,7 +90,7 @@ function planStep(
   if (node.kind === 'function') return planFunctionStep(node, { ...active, retry: node.retry ?? check.retry }, check);
   if (node.kind === 'pipeline') {
     if (node.compiled === undefined) return undefined;
-    const { code, stateful, stateShape, stateParts, stateStep, config, reads } = node.compiled;
+    const { code, stateful, stateShape, stateParts, stateStep, partitionable, config, reads } = node.compiled;
     const metrics = metricsOf(node, config.metrics_interval_s, 'pipeline');
     return {
       ...passive,
@@ -98,6 +98,7 @@ function planStep(
       stateShape,
       stateStep,
       stateParts,
+      partitionable,
       step: {
         kind: 'pipeline',
         ...active,

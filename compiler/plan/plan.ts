@@ -20,6 +20,8 @@ export interface PlannedStep {
   readonly stateShape?: string | undefined;
   readonly stateParts?: readonly PartIdentity[] | undefined;
   readonly stateStep?: StateStep | undefined;
+  /** Its state can be split by a key. */
+  readonly partitionable?: boolean | undefined;
   /** The step emits events of its own, and something is linked to take them. */
   readonly isSource: boolean;
   readonly connector?: CheckedConnector | undefined;

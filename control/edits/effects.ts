@@ -19,12 +19,13 @@ export interface QueueFacts {
   readonly stateOf: string | undefined;
   readonly stateShape: string | undefined;
   readonly stateParts?: readonly PartIdentity[] | undefined;
+  readonly partitions: number;
 }
 
 export interface Effect {
   readonly kind: 'queue' | 'state';
   readonly name: string;
-  readonly effect: 'kept' | 'new' | 'left behind' | 'set aside' | 'deleted' | 'name taken';
+  readonly effect: 'kept' | 'new' | 'left behind' | 'set aside' | 'deleted' | 'name taken' | 'other partitions';
   readonly detail: string;
   /** What `move` needs to be told, where the new name is plain to see. */
   readonly rename?: string | undefined;
@@ -36,8 +37,9 @@ export function stepOfStateQueue(name: string): string | undefined {
 }
 
 export function plannedQueues({ queues }: Deployment): QueueFacts[] {
-  return queues.map(({ name, fifo, ownership, queueName, buffer, stateShape, stateParts }) => {
+  return queues.map(({ name, fifo, ownership, queueName, buffer, stateShape, stateParts, partitions = 1 }) => {
     return {
+      partitions,
       name,
       fifo,
       ownership,
@@ -51,7 +53,8 @@ export function plannedQueues({ queues }: Deployment): QueueFacts[] {
 }
 
 export function deployedQueues(app: DeployedApp): QueueFacts[] {
-  return app.queues.map(({ name, url, deadLetterUrl, buffer, retained = false, queueName, stateShape, stateParts }) => {
+  return app.queues.map((queue) => {
+    const { name, url, deadLetterUrl, buffer, retained = false, queueName, stateShape, stateParts } = queue;
     const fifo = (url ?? deadLetterUrl ?? '').endsWith('.fifo');
     const ownership = deadLetterUrl === undefined ? 'theirs' : url === undefined ? 'dead-letters-only' : 'ours';
     const actual = url && queueNameAt(url);
@@ -60,7 +63,7 @@ export function deployedQueues(app: DeployedApp): QueueFacts[] {
     const seemsRemote =
       ownership === 'theirs' || (app.queues.some((one) => one.name === `${name}/retries`) && !isGenerated);
     return {
-      ...{ name, fifo, ownership, stateShape, stateParts, isRetained: retained },
+      ...{ name, fifo, ownership, stateShape, stateParts, partitions: queue.partitions ?? 1, isRetained: retained },
       queueName: queueName ?? (!retained && seemsRemote ? actual : undefined),
       stateOf: buffer === undefined ? stepOfStateQueue(name) : undefined,
     };
@@ -98,6 +101,8 @@ function fateOfState(old: QueueFacts, after: readonly QueueFacts[]): Effect[] {
   const state = { kind: 'state', name: old.stateOf } as const;
   const next = after.find(({ stateOf }) => stateOf === old.stateOf);
   if (!next) return [{ ...state, effect: 'left behind', detail: 'it stays in the table, with any open windows' }];
+  if (old.partitions !== next.partitions)
+    return [{ ...state, effect: 'other partitions', detail: howToRepartition(old, next.partitions) }];
   if (old.stateShape === next.stateShape) return [{ ...state, effect: 'kept', detail: '' }];
   if (old.stateParts && next.stateParts) {
     const heirs = successors(old.stateParts, next.stateParts);
@@ -111,6 +116,15 @@ function fateOfState(old: QueueFacts, after: readonly QueueFacts[]): Effect[] {
   if (!old.isRetained || next.stateParts)
     return [{ ...state, effect: 'kept', detail: 'if it still fits, which only `--from` can tell here' }];
   return [{ ...state, effect: 'set aside', detail: 'it no longer fits, so the step starts afresh' }];
+}
+
+function howToRepartition({ stateOf: step, partitions: had, isRetained }: QueueFacts, wanted: number): string {
+  const before = isRetained ? '' : 'deploy the app without this edit, and then ';
+  const way =
+    wanted % had === 0
+      ? `\`groundwire state split ${step} ${wanted} --app APP\`, which loses nothing`
+      : `\`groundwire state reset ${step} --partitions ${wanted} --app APP\`, which sets the state aside`;
+  return `the number of its partitions would change from ${had} to ${wanted}: first ${before}run ${way}`;
 }
 
 function isSameResource(old: QueueFacts, next: QueueFacts): boolean {

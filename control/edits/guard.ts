@@ -1,8 +1,9 @@
 import type { Deployment } from '../../compiler/aws/deployment.js';
 import { messageOf } from '../../shared/failure.js';
 import { DeployedApp, NotDeployed } from '../deployed/deployed-app.js';
-import { deployedQueues, effectsOf, plannedQueues } from './effects.js';
+import { effectsOf, plannedQueues } from './effects.js';
 import { groupRefusals } from './kafka-groups.js';
+import { queuesAsStored } from './partitions.js';
 import { timerWarnings } from './timers.js';
 
 /**
@@ -20,9 +21,12 @@ export async function refusalsOf(
       throw new Error(`the credentials in the environment are not for the account ${account}; set AWS_PROFILE`);
     for (const warning of timerWarnings(app, deployment)) warn(warning);
     // A name that is taken outside the stack is left to CloudFormation, which may have been told to import that queue.
-    const own = deployedQueues(app).filter(({ ownership }) => ownership !== 'theirs');
+    const own = (await queuesAsStored(app, plannedQueues(deployment))).filter(
+      ({ ownership }) => ownership !== 'theirs',
+    );
     const ofQueues = effectsOf(own, plannedQueues(deployment)).flatMap(({ name, effect, detail }) => {
       if (effect === 'deleted') return `The queue ${name} would be deleted with its events: ${detail}`;
+      if (effect === 'other partitions') return `The state of ${name} cannot follow this edit: ${detail}`;
       return effect === 'name taken' ? `The queue ${name} cannot be created: ${detail}` : [];
     });
     return [...ofQueues, ...groupRefusals(app.functions, deployment)];

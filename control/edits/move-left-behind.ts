@@ -1,9 +1,9 @@
 // Gives what one deployed app left behind to another, or to its own next version.
 import type { KeptState } from '../../local/store/move.js';
 import type { QueueOutput } from '../../shared/aws/manifest.js';
-import { wrap } from '../../shared/buffers/envelope.js';
 import { type DeployedApp, queueNameAt } from '../deployed/deployed-app.js';
 import { type AppAndLeftBehind, asInLogicalId, type LeftQueue } from '../deployed/left-behind.js';
+import { wakePartitions } from '../state/state-table.js';
 import { stepOfStateQueue } from './effects.js';
 import { moveMessages } from './move-messages.js';
 import { contested, StateMove } from './move-state.js';
@@ -71,10 +71,8 @@ export async function moveLeftBehind(
   const moved: Moved = { events: 0, deadLetters: 0, records: 0 };
   for (const { move, url } of states) {
     if (await move.run(state, rename)) moved.records++;
-    // An empty frame has the keeper send what the state owes, and set the time for its open windows. It is sent
-    // even if there was no state to move, since an earlier `move` may have been killed at this point.
-    const keeper = to.queueAt(url);
-    await keeper.send([{ body: await wrap('frame', '', keeper), events: 0, delayMs: 0 }]);
+    // Also if there was no state to move, since an earlier `move` may have been killed at this point.
+    await wakePartitions(to.queueAt(url), (await move.newLayout())?.partitions ?? 0);
     await onProgress(moved);
   }
 

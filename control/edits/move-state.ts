@@ -1,23 +1,22 @@
-import {
-  BatchGetItemCommand,
-  DeleteItemCommand,
-  DynamoDBClient,
-  PutItemCommand,
-  paginateScan,
-} from '@aws-sdk/client-dynamodb';
 import type { KeptState } from '../../local/store/move.js';
-import { clientConfig, s3Client } from '../../shared/aws/clients.js';
-import { DynamoState } from '../../shared/aws/dynamo-state.js';
-import { STATE_BLOBS, s3Blobs } from '../../shared/aws/s3-blobs.js';
-import { UnreadableError, unwrap, wrap } from '../../shared/buffers/envelope.js';
+import { unwrap, wrap } from '../../shared/buffers/envelope.js';
 import type { Delivery } from '../../shared/engine/delivery.js';
-import { readSavedState, writeSavedState } from '../../shared/state/saved-state.js';
-import type { StateRecord } from '../../shared/state/state-store.js';
+import { type Commit, emptyCommit } from '../../shared/state/commit.js';
+import type { Contents } from '../../shared/state/contents.js';
+import {
+  beginGeneration,
+  endGeneration,
+  readPartitions,
+  type StepState,
+  seal,
+} from '../../shared/state/generations.js';
+import { readLayout, type StoredLayout } from '../../shared/state/layout.js';
+import { setAside } from '../../shared/state/set-aside.js';
+import type { StateLog } from '../../shared/state/state-log.js';
 import { toText } from '../../shared/values/bytes.js';
 import type { DeployedApp } from '../deployed/deployed-app.js';
+import { type FoundRecord, StateTable, unlessTableIsGone } from '../state/state-table.js';
 import type { Rename } from './renames.js';
-
-const COPIES_AT_ONCE = 50;
 
 /** Where one stateful step's records are. */
 export interface StatePlace {
@@ -27,88 +26,97 @@ export interface StatePlace {
 
 /** Gives a step's saved state, and its records of what it has counted, to a step of a deployed app. */
 export class StateMove {
-  private readonly client: DynamoDBClient;
-  private readonly source: DynamoState;
-  private readonly target: DynamoState;
+  private readonly oldTable: StateTable;
+  private readonly source: StepState;
+  private readonly target: StepState;
 
   constructor(
     private readonly app: DeployedApp,
     readonly from: StatePlace,
     readonly to: StatePlace,
   ) {
-    this.client = new DynamoDBClient(clientConfig(app.options, 30_000));
-    const dynamo = async () => ({ sdk: { BatchGetItemCommand, PutItemCommand }, client: this.client });
-    const blobs = s3Blobs(s3Client(app.options), app.resources('bucket')[0]?.address, STATE_BLOBS);
-    this.source = new DynamoState(dynamo, from.table, blobs);
-    this.target = new DynamoState(dynamo, to.table, blobs);
+    this.oldTable = new StateTable(app, from.table);
+    this.source = { store: this.oldTable.store, blobs: app.blobs, step: from.step };
+    this.target = { store: new StateTable(app, to.table).store, blobs: app.blobs, step: to.step };
   }
 
   async isContested(): Promise<boolean> {
-    return (await this.oldState()) !== undefined && (await stateIn(this.target, this.to)) !== undefined;
+    return (await this.oldLayout()) !== undefined && (await this.newLayout()) !== undefined;
   }
 
-  /** Says whether there was any state. The write is conditional, so a keeper that runs meanwhile loses nothing. */
+  newLayout(): Promise<StoredLayout | undefined> {
+    return readLayout(this.target.store, this.to.step);
+  }
+
+  /** Says whether there was any state. A keeper that runs meanwhile is stopped first, so it loses nothing. */
   async run(kept: KeptState | undefined, rename: Rename): Promise<boolean> {
-    const { from, to, target } = this;
-    const old = await this.oldState();
-    if (old === undefined) return false;
-    const current = await stateIn(target, to);
+    const { source, target } = this;
+    const layout = await this.oldLayout();
+    if (layout === undefined) return false;
+    const current = await this.newLayout();
     if (current && kept === undefined) throw contested(this);
-    const moved = await this.rewritten(old, rename);
-    const aside = `aside:state:${to.step}:${Date.now()}`;
+    const logs = await readPartitions(source, layout);
     if (current && kept === 'to') {
-      await target.putNextVersion(aside, { version: 1, body: moved });
+      await this.setAside(logs);
     } else {
-      if (current) await target.putNextVersion(aside, { version: 1, body: current.body });
-      await this.copySeen();
-      await target.putNextVersion(`state:${to.step}`, { version: (current?.version ?? 0) + 1, body: moved });
+      const former = await endGeneration(source, layout, logs);
+      await this.copyFiled();
+      if (current) {
+        const replaced = await readPartitions(target, current);
+        await seal(replaced);
+        await this.setAside(replaced);
+        former.push(...(await endGeneration(target, current, replaced)));
+      }
+      const commits = logs.map(({ contents }) => moved(contents, rename));
+      await beginGeneration(target, { salt: layout.salt, former, version: current?.version ?? 0 }, commits);
     }
-    await this.client.send(new DeleteItemCommand({ TableName: from.table, Key: { key: { S: `state:${from.step}` } } }));
+    for (const key of [`state:${source.step}`, `layout:${source.step}`]) await this.oldTable.remove(key);
     return true;
   }
 
-  /** The old table may have been deleted by hand. */
-  private oldState(): Promise<StateRecord | undefined> {
-    return stateIn(this.source, this.from).catch((thrown: unknown) => {
-      if (thrown instanceof Error && thrown.name === 'ResourceNotFoundException') return undefined;
-      throw thrown;
-    });
+  private oldLayout(): Promise<StoredLayout | undefined> {
+    return readLayout(this.source.store, this.from.step).catch(unlessTableIsGone);
   }
 
-  /** The wake-up that was on its way is for the old keeper, so the new one must send its own. */
-  private async rewritten({ body }: StateRecord, rename: Rename): Promise<string> {
-    const opened = await unwrap(body, this.source.blobs);
-    if (!opened) throw new UnreadableError(`the saved state of ${this.from.step} is not Groundwire's`);
-    const saved = readSavedState(toText(opened.content));
-    const renamed = (delivery: Delivery): Delivery => ({ ...delivery, step: rename(delivery.step) });
-    const outbox = {
-      forwarded: saved.outbox.forwarded.map(renamed),
-      waiting: saved.outbox.waiting.map(renamed),
-      dead: saved.outbox.dead.map((one) => ({ ...one, delivery: renamed(one.delivery) })),
-    };
-    return wrap('state', writeSavedState({ ...saved, outbox, wakeAtMs: undefined }), this.target);
+  private async setAside(logs: readonly StateLog[]): Promise<void> {
+    const { store, step } = this.target;
+    const entries = logs.flatMap(({ contents }) => contents.entries());
+    const misfit = { entries, events: [], reason: '`groundwire move` kept the state of the other step' };
+    if (entries.length > 0) await setAside(store, `aside:state:${step}:${Date.now()}`, step, [misfit]);
   }
 
-  /** At version 0, a copy replaces no record of the new keeper's, and any that it writes replaces the copy. */
-  private async copySeen(): Promise<void> {
-    const prefix = `seen:${this.from.step}:`;
-    const { maxBytes, compress } = this.target;
-    const scan = {
-      TableName: this.from.table,
-      FilterExpression: 'begins_with(#key, :prefix)',
-      ExpressionAttributeNames: { '#key': 'key' },
-      ExpressionAttributeValues: { ':prefix': { S: prefix } },
-      ConsistentRead: true,
-    };
-    const copy = async (key: string, old: string): Promise<void> => {
-      const opened = await unwrap(old, this.app.blobs);
-      if (!opened) return;
-      const body = await wrap('state', toText(opened.content), { maxBytes, compress, blobs: this.app.blobs });
-      await this.target.putExpiring(`seen:${this.to.step}:${key.slice(prefix.length)}`, { version: 0, body });
-    };
-    for await (const { Items = [] } of paginateScan({ client: this.client, pageSize: COPIES_AT_ONCE }, scan))
-      await Promise.all(Items.map(({ key, body }) => copy(key?.S ?? '', body?.S ?? '')));
+  /** At version 0, a copy of identities replaces no record of the new keeper's, and any that it writes replaces the copy. */
+  private async copyFiled(): Promise<void> {
+    const { store, step } = this.target;
+    const wrapping = { maxBytes: store.maxBytes, compress: store.compress, blobs: this.app.blobs };
+    for (const kind of ['seen', 'mark']) {
+      const prefix = `${kind}:${this.from.step}:`;
+      const copy = async ({ key, version, body, expiresAtMs }: FoundRecord): Promise<void> => {
+        const opened = await unwrap(body, this.app.blobs);
+        const record = opened
+          ? { version: 0, body: await wrap('state', toText(opened.content), wrapping) }
+          : { version, body };
+        await store.putExpiring(`${kind}:${step}:${key.slice(prefix.length)}`, record, expiresAtMs);
+      };
+      for await (const records of this.oldTable.scan(prefix))
+        while (records.length > 0) await Promise.all(records.splice(0, store.writesAtOnce).map(copy));
+    }
   }
+}
+
+/** The wake-up that was on its way is for the old keeper, so the new one must send its own. */
+function moved(contents: Contents, rename: Rename): Commit {
+  const renamed = (delivery: Delivery): Delivery => ({ ...delivery, step: rename(delivery.step) });
+  const { facts, outbox } = contents;
+  return {
+    ...emptyCommit({ held: facts.held }),
+    lines: contents.since().lines,
+    outbox: {
+      forwarded: outbox.forwarded.map(renamed),
+      waiting: outbox.waiting.map(renamed),
+      dead: outbox.dead.map((one) => ({ ...one, delivery: renamed(one.delivery) })),
+    },
+  };
 }
 
 export function contested({ from, to }: StateMove): Error {
@@ -116,8 +124,4 @@ export function contested({ from, to }: StateMove): Error {
     `both the old ${from.step} and the new ${to.step} have saved state; ` +
       'choose with `--state from` or `--state to`, and the other is set aside',
   );
-}
-
-async function stateIn(store: DynamoState, { step }: StatePlace): Promise<StateRecord | undefined> {
-  return (await store.read([`state:${step}`])).get(`state:${step}`);
 }

@@ -93,7 +93,8 @@ async function deadLettersOf(from: AppStore, takes: (step: string) => boolean): 
 /** A record is named `KIND:STEP` or `KIND:STEP:MORE`, and a step's name may have colons itself. */
 function possibleStepsOf(record: string): string[] {
   const [kind, ...parts] = record.split(':');
-  return kind === 'state' ? [parts.join(':')] : parts.map((_, at) => parts.slice(0, at + 1).join(':'));
+  if (kind === 'state') return [parts.join(':').replace(/:[\da-f]{8}\.\d+$/, '')];
+  return kind === 'layout' ? [parts.join(':')] : parts.map((_, at) => parts.slice(0, at + 1).join(':'));
 }
 
 /** Looks for other apps' files, in each folder from the app's own up to the one that the data folder is in. */

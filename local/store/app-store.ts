@@ -44,8 +44,10 @@ export class AppStore {
     return this.namesOf(this.store.depthsByQueue().keys());
   }
 
-  recordNames(): string[] {
-    const range = this.prefix === '' ? {} : { start: this.prefix, end: `${LABEL}${this.name};` };
+  /** A record's name starts with its kind and a colon. */
+  recordNames(kind?: string): string[] {
+    const start = kind === undefined ? this.prefix : `${this.prefix}${kind}:`;
+    const range = start === '' ? {} : { start, end: `${start.slice(0, -1)};` };
     return this.namesOf(this.store.records.getKeys(range).filter((key) => !STORE_RECORD.test(key)));
   }
 

@@ -6,7 +6,7 @@ import type { Logger } from '../../shared/log.js';
 import { Adoption } from './adoption.js';
 import type { AppStore } from './app-store.js';
 import { Claims } from './claims.js';
-import { removeExpiredRecords } from './local-state.js';
+import { Sweeper } from './local-state.js';
 import { DEAD_LETTERS, JOURNAL_QUEUE, type MessageKey, Store, type StoredMessage, storeWriter } from './store.js';
 import { describeStranded } from './stranded.js';
 
@@ -33,6 +33,7 @@ export class LocalQueues {
   private opened: AppStore | undefined;
   private adoption: Adoption | undefined;
   private readonly claims = new Claims();
+  private readonly sweeper = new Sweeper();
   /** This run's batch journal. The run claims it, and never reads it. */
   private readonly journal = JOURNAL_QUEUE + crypto.randomUUID();
   private readonly writers = new Map<string, QueueWriter>();
@@ -122,6 +123,16 @@ export class LocalQueues {
     return this.ourQueues().some((queue) => this.stateOf(queue).heldUntilMs <= byMs && hasDue(queue));
   }
 
+  /** Missing while nothing is stored. */
+  get openedStore(): AppStore | undefined {
+    return this.opened;
+  }
+
+  /** Whether this run reads that queue, and no other run of the app. */
+  isOurs(queue: string): boolean {
+    return this.opened !== undefined && this.claims.ours(this.opened, [queue]).length > 0;
+  }
+
   holdsAny(queue: string): boolean {
     return (this.opened?.depth(queue).events ?? 0) > 0;
   }
@@ -148,7 +159,7 @@ export class LocalQueues {
   private async open(): Promise<AppStore> {
     if (this.adoption === undefined) throw new Error('the store was needed before the run had a plan');
     const store = await Store.open(this.dir);
-    removeExpiredRecords(store);
+    this.sweeper.sweep(store);
     const app = await this.adoption.enter(store, undefined);
     this.claims.renew(app);
     for (const notice of describeStranded(store, app.name)) this.log.warn(notice);
@@ -176,6 +187,7 @@ export class LocalQueues {
       if (app === undefined && Store.exists(this.dir)) this.store().catch(this.onFatal);
       if (app === undefined) return;
       this.claims.renew(app);
+      this.sweeper.sweep(app.store);
       this.adoption?.adoptWaiting(app);
       const { suspectQueue } = this;
       if (suspectQueue !== undefined && this.underWay.size > 0) return;

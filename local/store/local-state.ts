@@ -2,6 +2,10 @@ import { RECORD_LIFETIME_MS, type StateRecord, type StateStore } from '../../sha
 import type { AppStore } from './app-store.js';
 import type { Store } from './store.js';
 
+const KEYS_A_SWEEP = 500;
+const SWEEP_MS = 1000;
+const LARGE_AND_LASTING = /^(?:@app:[^:]*:)?(?:state|log|part|aside):/;
+
 interface StoredRecord extends StateRecord {
   readonly expiresAtMs?: number;
 }
@@ -10,6 +14,8 @@ export class LocalState implements StateStore {
   readonly maxBytes = Infinity;
   readonly compress = false;
   readonly blobs = undefined;
+  readonly writesAtOnce = Infinity;
+  private gathering: { readonly all: [string, StoredRecord][]; readonly written: Promise<void> } | undefined;
 
   constructor(private readonly store: () => Promise<AppStore>) {}
 
@@ -30,27 +36,67 @@ export class LocalState implements StateStore {
     }
   }
 
-  async putExpiring(key: string, record: StateRecord): Promise<void> {
-    await this.putIf(
-      key,
-      { ...record, expiresAtMs: Date.now() + RECORD_LIFETIME_MS },
-      (stored) => stored <= record.version,
-    );
+  async putLaterVersion(key: string, record: StateRecord): Promise<void> {
+    if (!(await this.putIf(key, record, (stored) => stored < record.version))) {
+      throw new Error(`another process has written ${key}`);
+    }
+  }
+
+  /** Calls that come together share a transaction. */
+  putExpiring(key: string, record: StateRecord, expiresAtMs = Date.now() + RECORD_LIFETIME_MS): Promise<void> {
+    if (this.gathering === undefined) {
+      const all: [string, StoredRecord][] = [];
+      const written = new Promise(setImmediate).then(async () => {
+        this.gathering = undefined;
+        const app = await this.store();
+        app.store.write(() => {
+          for (const [one, next] of all) putIf(app, one, next, (stored) => stored <= next.version);
+        });
+      });
+      this.gathering = { all, written };
+    }
+    this.gathering.all.push([key, expiresAtMs < Infinity ? { ...record, expiresAtMs } : record]);
+    return this.gathering.written;
   }
 
   private async putIf(key: string, record: StoredRecord, allows: (storedVersion: number) => boolean): Promise<boolean> {
     const app = await this.store();
-    const { store } = app;
-    return store.write(() => {
-      const isAllowed = allows((store.records.get(app.keyOf(key)) as StateRecord | undefined)?.version ?? 0);
-      if (isAllowed) store.records.putSync(app.keyOf(key), record);
-      return isAllowed;
-    });
+    return app.store.write(() => putIf(app, key, record, allows));
   }
 }
 
-export function removeExpiredRecords(store: Store): void {
-  const isExpired = (value: unknown): boolean => ((value as StoredRecord).expiresAtMs ?? Infinity) < Date.now();
-  const expired = [...store.records.getRange().filter(({ value }) => isExpired(value))];
-  if (expired.length > 0) store.write(() => expired.map(({ key }) => store.records.removeSync(key)));
+/** A state of format 1 has no layout. */
+export function stepsWithState(app: AppStore): string[] {
+  const names = ['layout', 'state'].flatMap((kind) => app.recordNames(kind).map((name) => name.slice(kind.length + 1)));
+  return [...new Set(names)].filter((name) => !/:[\da-f]{8}\.\d+$/.test(name)).sort();
+}
+
+function putIf(app: AppStore, key: string, record: StoredRecord, allows: (storedVersion: number) => boolean): boolean {
+  const { records } = app.store;
+  if (!allows((records.get(app.keyOf(key)) as StateRecord | undefined)?.version ?? 0)) return false;
+  if (isExpired(record)) records.removeSync(app.keyOf(key));
+  else records.putSync(app.keyOf(key), record);
+  return true;
+}
+
+function isExpired(record: unknown): boolean {
+  return ((record as StoredRecord | undefined)?.expiresAtMs ?? Infinity) < Date.now();
+}
+
+/** Removes expired records, a few at a time, so that a store with millions holds nothing up. */
+export class Sweeper {
+  private start: string | undefined;
+  private dueAtMs = 0;
+
+  sweep(store: Store): void {
+    if (Date.now() < this.dueAtMs) return;
+    const { records } = store;
+    const keys = [...records.getKeys({ ...(this.start && { start: this.start }), limit: KEYS_A_SWEEP })];
+    this.start = keys[KEYS_A_SWEEP - 1];
+    const expired = keys.filter((key) => !LARGE_AND_LASTING.test(key) && isExpired(records.get(key)));
+    this.dueAtMs = expired.length > 0 ? 0 : Date.now() + SWEEP_MS;
+    if (expired.length === 0) return;
+    // Another process may have written one anew meanwhile.
+    store.write(() => expired.map((key) => isExpired(records.get(key)) && records.removeSync(key)));
+  }
 }

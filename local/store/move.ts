@@ -1,6 +1,9 @@
 import type { AppStore } from './app-store.js';
 import { runningApps } from './claims.js';
+import { stepsWithState } from './local-state.js';
 import type { MessageKey } from './store.js';
+
+const PART_OF_STATE = /^(?:layout|part|log|sent|trying):/;
 
 /** Which app's state goes on, where both have one for a step. */
 export type KeptState = 'from' | 'to';
@@ -34,7 +37,14 @@ export function moveApp(from: AppStore, to: AppStore, kept: KeptState | undefine
   const busy = [from, ...(kept === 'from' ? [to] : [])].find(({ name }) => running.has(name));
   if (busy) throw new Error(`\`${busy.name}\` is running; stop it first`);
   const names = from.recordNames();
-  const clashesOf = (): string[] => names.filter((name) => store.records.doesExist(to.keyOf(name)));
+  // A step's layout says which head is its state, so neither may stay without the other.
+  const shared = stepsWithState(from).filter((step) => stepsWithState(to).includes(step));
+  const clashesOf = (): string[] => [
+    ...new Set([
+      ...shared.flatMap((step) => [`state:${step}`, `layout:${step}`]),
+      ...names.filter((name) => store.records.doesExist(to.keyOf(name))),
+    ]),
+  ];
   const [clash] = clashesOf();
   if (clash !== undefined && kept === undefined) {
     throw new Error(
@@ -49,6 +59,6 @@ export function moveApp(from: AppStore, to: AppStore, kept: KeptState | undefine
       events += from.depth(queue).events;
       moveMessages(from, to, queue, from.keysIn(queue));
     }
-    return { events, records: names.length };
+    return { events, records: names.filter((name) => !PART_OF_STATE.test(name)).length };
   });
 }

@@ -5,14 +5,17 @@ import type { Dynamo } from './clients.js';
 
 const MAX_KEYS_A_READ = 100;
 
-function expiry(): Record<string, AttributeValue> {
-  return { expires: { N: String(Math.round((Date.now() + RECORD_LIFETIME_MS) / 1000)) } };
+function expiry(atMs = Date.now() + RECORD_LIFETIME_MS): Record<string, AttributeValue> {
+  // DynamoDB ignores a time that is more than five years past.
+  return atMs < Infinity ? { expires: { N: String(Math.round(Math.max(atMs, Date.now()) / 1000)) } } : {};
 }
 
 export class DynamoState implements StateStore {
   /** An item holds 400 KB, but each KB of a write is billed, so S3 is cheaper long before that. */
   readonly maxBytes = 64 * 1024;
   readonly compress = true;
+  /** The client has as many connections. */
+  readonly writesAtOnce = 50;
 
   constructor(
     private readonly dynamo: () => Promise<Dynamo>,
@@ -21,6 +24,13 @@ export class DynamoState implements StateStore {
   ) {}
 
   async read(keys: readonly string[]): Promise<Map<string, StateRecord>> {
+    const reads = Array.from({ length: Math.ceil(keys.length / MAX_KEYS_A_READ) }, (_, at) =>
+      this.readSome(keys.slice(at * MAX_KEYS_A_READ, (at + 1) * MAX_KEYS_A_READ)),
+    );
+    return new Map((await Promise.all(reads)).flatMap((records) => [...records]));
+  }
+
+  private async readSome(keys: readonly string[]): Promise<Map<string, StateRecord>> {
     const { sdk, client } = await this.dynamo();
     const records = new Map<string, StateRecord>();
     const unread: Record<string, AttributeValue>[] = keys.map((key) => ({ key: { S: key } }));
@@ -40,9 +50,13 @@ export class DynamoState implements StateStore {
     return this.put(key, record, condition, record.version - 1, expires ? expiry() : {});
   }
 
-  async putExpiring(key: string, record: StateRecord): Promise<void> {
+  putLaterVersion(key: string, record: StateRecord): Promise<void> {
+    return this.put(key, record, 'attribute_not_exists(#v) OR #v < :v', record.version);
+  }
+
+  async putExpiring(key: string, record: StateRecord, expiresAtMs?: number): Promise<void> {
     try {
-      await this.put(key, record, 'attribute_not_exists(#v) OR #v <= :v', record.version, expiry());
+      await this.put(key, record, 'attribute_not_exists(#v) OR #v <= :v', record.version, expiry(expiresAtMs));
     } catch (thrown) {
       if (!(thrown instanceof Error && thrown.name === 'ConditionalCheckFailedException')) throw thrown;
     }

@@ -1,4 +1,4 @@
-import type { Step } from '../engine/step.js';
+import type { PipelineStep, Step } from '../engine/step.js';
 import type { ReadText } from './fetch-reference.js';
 import type { rateAccountsIn } from './rate-accounts.js';
 import type { tableCursors } from './table-cursors.js';
@@ -8,6 +8,8 @@ export interface Route {
   readonly queue: string;
   /** A standard queue that holds an event until it is due, where `queue` is FIFO and cannot. */
   readonly whileDelayed?: string | undefined;
+  /** For a stateful step in several partitions, with its pipeline, which knows each event's key. */
+  readonly partitions?: (Pick<PipelineStep, 'create' | 'instance'> & { readonly count: number }) | undefined;
 }
 
 export interface QueueSetting {

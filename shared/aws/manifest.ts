@@ -23,6 +23,8 @@ export interface QueueOutput {
   readonly stateShape?: string | undefined;
   /** The nodes of a query that have state. Missing in a stack of an earlier release, and if there are very many. */
   readonly stateParts?: readonly PartIdentity[] | undefined;
+  /** For the keeper of a step whose state can be split. */
+  readonly partitions?: number | undefined;
 }
 
 export interface FunctionOutput {

@@ -65,11 +65,11 @@ export class SqsQueue implements QueueWriter {
     return { entryStep, remove: (one) => this.remove(one), release: (one, afterMs) => this.release(one, afterMs) };
   }
 
-  private entryOf({ body, delayMs }: OutgoingMessage, at: number): SendMessageBatchRequestEntry {
+  private entryOf({ body, delayMs, group = OUR_GROUP }: OutgoingMessage, at: number): SendMessageBatchRequestEntry {
     const entry = { Id: String(at), MessageBody: body };
     if (!this.isFifo) return { ...entry, DelaySeconds: Math.min(Math.ceil(delayMs / 1000), MAX_DELAY_S) };
     const id = crypto.randomUUID();
-    return { ...entry, MessageGroupId: this.keepsOrder ? OUR_GROUP : id, MessageDeduplicationId: id };
+    return { ...entry, MessageGroupId: this.keepsOrder ? group : id, MessageDeduplicationId: id };
   }
 
   /** A call that succeeds can still have failed for some of its entries. */

@@ -21,6 +21,8 @@ export interface Destination {
   readonly queue: QueueWriter;
   /** The buffer that reads this queue. Its events name no step, since another app may call the buffer something else. */
   readonly entryStep?: string | undefined;
+  /** For a stateful step in partitions, the message group of an event. */
+  readonly groupOf?: ((delivery: Delivery) => string) | undefined;
 }
 
 /** Keeps the events of open batches on disk, where a host has their pipeline's state in memory alone. */
@@ -39,6 +41,9 @@ export interface Routes {
   readonly blobs: BlobStore | undefined;
 }
 
+/** The events for one queue that may share frames: by when they are due, then by message group. */
+type Parcels = Map<number, Map<string | undefined, Delivery[]>>;
+
 /** Stores leftovers in queues. Calls that come together share frames and requests, and keep their order. */
 export class QueueSender {
   private gathering: { readonly all: Leftovers[]; readonly stored: Promise<void> } | undefined;
@@ -53,7 +58,7 @@ export class QueueSender {
         await new Promise(setImmediate);
         this.gathering = undefined;
         const { waiting, forwarded, dead, batched = [], flushed = [] } = mergeLeftovers(all);
-        await allOrFirstError([this.send([...forwarded, ...waiting]), this.sendDeadLetters(dead)]);
+        await allOrFirstError([this.send([...forwarded, ...waiting]), sendDeadLetters(this.routes.deadLetters, dead)]);
         if (batched.length + flushed.length > 0) await this.routes.journal?.record(batched, flushed);
       });
       this.gathering = { all, stored };
@@ -65,38 +70,40 @@ export class QueueSender {
 
   /** Sends events on by one hop, at most `mostEvents` to a frame. */
   async send(deliveries: readonly Delivery[], mostEvents?: number): Promise<void> {
-    const byQueue = new Map<QueueWriter, Map<number, Delivery[]>>();
+    const byQueue = new Map<QueueWriter, Parcels>();
     const nowMs = Date.now();
     for (const delivery of deliveries) {
       const dueMs = delivery.notBeforeMs ?? 0;
       const notBeforeMs = dueMs > nowMs ? roundUp(dueMs, nowMs) : undefined;
-      const { queue, entryStep } = this.routes.destinationOf(delivery.step, notBeforeMs !== undefined);
+      const { queue, entryStep, groupOf } = this.routes.destinationOf(delivery.step, notBeforeMs !== undefined);
       const step = delivery.step === entryStep ? ENTRY_STEP : delivery.step;
-      const byDue = entryOf(byQueue, queue, () => new Map<number, Delivery[]>());
-      entryOf(byDue, notBeforeMs ?? 0, () => []).push({ ...delivery, step, notBeforeMs, hops: delivery.hops + 1 });
+      const byDue = entryOf(byQueue, queue, (): Parcels => new Map());
+      const byGroup = entryOf(byDue, notBeforeMs ?? 0, () => new Map<string | undefined, Delivery[]>());
+      entryOf(byGroup, groupOf?.(delivery), () => []).push({ ...delivery, step, notBeforeMs, hops: delivery.hops + 1 });
     }
-    const sendOrDetour = ([queue, byDue]: [QueueWriter, Map<number, Delivery[]>]): Promise<void> =>
+    const sendOrDetour = ([queue, byDue]: [QueueWriter, Parcels]): Promise<void> =>
       this.sendFrames(queue, byDue, mostEvents).catch((cause: unknown) => {
         const detour = this.routes.detour?.(queue, cause);
         if (detour === undefined) throw cause;
         const failed = deliveries.filter(
           ({ step, notBeforeMs = 0 }) => this.routes.destinationOf(step, notBeforeMs > nowMs).queue === queue,
         );
-        return this.sendFrames(detour, new Map([[Date.now() + DETOUR_MS, failed]]), mostEvents);
+        return this.sendFrames(detour, new Map([[Date.now() + DETOUR_MS, new Map([[undefined, failed]])]]), mostEvents);
       });
     await allOrFirstError([...byQueue].map(sendOrDetour));
   }
 
-  private async sendFrames(queue: QueueWriter, byDue: Map<number, Delivery[]>, mostEvents?: number): Promise<void> {
+  private async sendFrames(queue: QueueWriter, byDue: Parcels, mostEvents?: number): Promise<void> {
     const messages: OutgoingMessage[] = [];
     const oversized: DeadDelivery[] = [];
-    for (const [dueMs, deliveries] of byDue) {
+    const parcels = [...byDue].flatMap(([dueMs, byGroup]) => [...byGroup].map((parcel) => [dueMs, ...parcel] as const));
+    for (const [dueMs, group, deliveries] of parcels) {
       const frames = packFrames(deliveries, mostEvents);
       for (let frame = frames.shift(); frame !== undefined; frame = frames.shift()) {
         const events = frame.deliveries.length;
         try {
           const body = await wrap('frame', frame.text, queue);
-          messages.push({ body, events, delayMs: Math.max(0, dueMs - Date.now()) });
+          messages.push({ body, events, delayMs: Math.max(0, dueMs - Date.now()), ...(group && { group }) });
         } catch (thrown) {
           if (!(thrown instanceof TooLargeError)) throw thrown;
           if (events > 1) frames.unshift(...packFrames(frame.deliveries, Math.ceil(events / 2)));
@@ -104,18 +111,17 @@ export class QueueSender {
         }
       }
     }
-    await allOrFirstError([queue.send(messages), this.sendDeadLetters(oversized)]);
+    await allOrFirstError([queue.send(messages), sendDeadLetters(this.routes.deadLetters, oversized)]);
   }
+}
 
-  private async sendDeadLetters(dead: readonly DeadDelivery[]): Promise<void> {
-    if (dead.length === 0) return;
-    const queue = this.routes.deadLetters;
-    const messages: OutgoingMessage[] = [];
-    for (const one of dead) {
-      messages.push({ body: await wrap('letter', writeDeadLetter(one), queue), events: 1, delayMs: 0 });
-    }
-    await queue.send(messages);
+export async function sendDeadLetters(queue: QueueWriter, dead: readonly DeadDelivery[]): Promise<void> {
+  if (dead.length === 0) return;
+  const messages: OutgoingMessage[] = [];
+  for (const one of dead) {
+    messages.push({ body: await wrap('letter', writeDeadLetter(one), queue), events: 1, delayMs: 0 });
   }
+  await queue.send(messages);
 }
 
 /** The longer the wait, the coarser the step: jitter then spreads retries over a few frames, not one each. */

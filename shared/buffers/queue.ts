@@ -4,6 +4,8 @@ export interface OutgoingMessage {
   readonly body: string;
   readonly events: number;
   readonly delayMs: number;
+  /** For a keeper's queue, the message group of a partition. */
+  readonly group?: string | undefined;
 }
 
 /** The writing end of an SQS queue or of one in the local store. */

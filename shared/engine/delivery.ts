@@ -86,8 +86,19 @@ export function mergeLeftovers(all: readonly Leftovers[]): Leftovers {
   };
 }
 
-export function newLineage(): string {
-  return randomUUID();
+const TIMED_LINEAGE = /^([\da-f]{8})-([\da-f]{4})-7[\da-f]{3}-[\da-f]{4}-[\da-f]{12}(?:\+\d+)?$/;
+const LATEST_LINEAGE_MS = 2 ** 48 - 1;
+
+/** A UUID of version 7. It begins with the time, by which a keeper files many lineages in one record. */
+export function newLineage(atMs: number = Date.now()): string {
+  const time = Math.min(Math.floor(atMs), LATEST_LINEAGE_MS).toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+}
+
+/** Missing for a lineage that is made of a source's own id. */
+export function timeOfLineage(lineage: string): number | undefined {
+  const match = TIMED_LINEAGE.exec(lineage);
+  return match ? Number.parseInt(`${match[1]}${match[2]}`, 16) : undefined;
 }
 
 export function firstDelivery(step: string, port: string, event: Event, lineage: string = newLineage()): Delivery {

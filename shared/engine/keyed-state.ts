@@ -34,13 +34,18 @@ export interface Marks {
 export interface KeyedState {
   /**
    * Events with the same key must meet the same state. It reads no state, so any function may call it, and it may
-   * throw. It is missing if the state cannot be split.
+   * throw. It is the key of the entries that the event meets. It is missing if the state cannot be split.
    */
   partitionKey?(port: string, event: Event): string;
   /** Fills a new pipeline, and starts the record of changes. Without this call, none is kept. */
   load(entries: Iterable<StateEntry>): Misfit[];
   /** Turns what `Pipeline.save` gave into entries for `load`, so that an edit costs only the operators that it touched. */
   fromSaved?(saved: Value): StateEntry[];
+  /**
+   * Takes what another writer has changed, and leaves that out of the record of changes. If this is missing or returns
+   * false, the host loads all entries into a new pipeline.
+   */
+  apply?(changes: readonly StateChange[]): boolean;
   /** What has changed since `load`, or since the last call. */
   takeChanges(): StateChange[];
   entries(): Iterable<StateEntry>;

@@ -1,10 +1,10 @@
-import { readFrame, writeFrame } from '../buffers/frame.js';
+import { readFrame } from '../buffers/frame.js';
 import type { DeadDelivery, Leftovers } from '../engine/delivery.js';
-import { loadValue, storeValue } from '../values/stored.js';
+import { loadValue } from '../values/stored.js';
 import type { Value } from '../values/value.js';
 import type { StoredMarks } from './seen.js';
 
-/** All that one conditional write saves for a stateful step. */
+/** A state of format 1, which each write saved whole. */
 export interface SavedState {
   /** What the pipeline or sink remembers. Missing before its first event. */
   readonly memory: Value | undefined;
@@ -24,12 +24,6 @@ interface Heading extends Pick<SavedState, 'marks' | 'wakeAtMs' | 'held'> {
 }
 
 /** A line of bookkeeping, a line of memory, then a frame of the pending output. */
-export function writeSavedState({ memory, marks, outbox, wakeAtMs, held }: SavedState): string {
-  const heading: Heading = { marks, wakeAtMs, held, reasons: outbox.dead.map(({ reason }) => reason) };
-  const pending = [...outbox.forwarded, ...outbox.waiting, ...outbox.dead.map(({ delivery }) => delivery)];
-  return [JSON.stringify(heading), memory === undefined ? '' : storeValue(memory), writeFrame(pending)].join('\n');
-}
-
 export function readSavedState(text: string): SavedState {
   const [headingLine = '', memoryLine = ''] = text.split('\n', 2);
   const { marks, wakeAtMs, held, reasons } = JSON.parse(headingLine) as Heading;

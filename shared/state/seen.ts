@@ -5,14 +5,18 @@ import { mapRecord } from '../values/value.js';
 export type StoredMarks = Record<string, string>;
 
 export class Seen {
-  private readonly bitmaps: Record<string, Buffer>;
+  private readonly bitmaps: Record<string, Buffer> = {};
 
-  constructor(stored: StoredMarks = {}) {
-    this.bitmaps = mapRecord(stored, (base64) => {
-      const bitmap = Buffer.alloc(LINEAGE_SIZE / 8);
-      bitmap.write(base64, 'base64');
-      return bitmap;
-    });
+  constructor(stored?: StoredMarks) {
+    this.add(stored);
+  }
+
+  add(stored: StoredMarks = {}): void {
+    for (const [key, base64] of Object.entries(stored)) {
+      const bitmap = this.bitmaps[key] ?? Buffer.alloc(LINEAGE_SIZE / 8);
+      this.bitmaps[key] = bitmap;
+      for (const [at, byte] of Buffer.from(base64, 'base64').entries()) bitmap[at] = (bitmap[at] ?? 0) | byte;
+    }
   }
 
   /** Marks an event, and tells whether that was the first time. */

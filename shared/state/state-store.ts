@@ -11,8 +11,12 @@ export interface StateStore extends Wrapping {
   read(keys: readonly string[]): Promise<Map<string, StateRecord>>;
   /** Writes only if the stored version is the one before. Throws if someone else has written since. */
   putNextVersion(key: string, record: StateRecord, options?: { readonly expires: boolean }): Promise<void>;
-  /** Writes unless a later version is there. The record may be deleted once no message can refer to it. */
-  putExpiring(key: string, record: StateRecord): Promise<void>;
+  /** Writes only if no record is there, or an earlier version. Throws otherwise. */
+  putLaterVersion(key: string, record: StateRecord): Promise<void>;
+  /** Writes unless a later version is there. By default, the record may be deleted once no message can refer to it. */
+  putExpiring(key: string, record: StateRecord, expiresAtMs?: number): Promise<void>;
+  /** How many writes may be under way together. */
+  readonly writesAtOnce: number;
 }
 
 /** Longer than a message can live: 14 days in a queue, and in a FIFO dead-letter queue 14 more. */

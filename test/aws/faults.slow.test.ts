@@ -4,10 +4,11 @@ import { DeadLetters } from '../../control/dead-letters/dead-letters.js';
 import { deployedDeadLetterQueues } from '../../control/dead-letters/deployed-queues.js';
 import { invokeFunction } from '../../control/deployed/invoke-function.js';
 import { eventFor } from '../../control/deployed/sample-events.js';
+import { writeFrame } from '../../shared/buffers/frame.js';
 import { QueueSender } from '../../shared/buffers/queue-sender.js';
 import { firstDelivery } from '../../shared/engine/delivery.js';
 import { createEvent } from '../../shared/event.js';
-import { project, until } from '../support/cli.js';
+import { project } from '../support/cli.js';
 import { emulate, synth } from '../support/emulated.js';
 import { seededRandom } from '../support/random.mjs';
 import { callsOf, numbered, recorders } from '../support/recorder.js';
@@ -18,6 +19,15 @@ const EVENTS_A_FRAME = 200;
 /** A rival that never rests wins most writes, and would stretch a large run many times over. */
 const LONGEST_RACE_MS = 120_000;
 const TIME_LIMIT_MS = 600_000 + EVENTS * 10;
+
+const [START_MS, WINDOW_MS, USERS] = [Date.UTC(2026, 0, 1), 2000, 40];
+const NO_EVENTS = '{"groundwire":1,"kind":"frame"}\n';
+
+/** Every two events are twins, of which a dedupe passes one. */
+function twinOf(n, count) {
+  const pair = n >> 1;
+  return { pair, user: pair % USERS, at: START_MS + Math.floor((pair * 10 * WINDOW_MS) / count) };
+}
 
 /** The SDK tries a call four times, so only a run of failures reaches our code. Each run begins with one. */
 function chaos(injected) {
@@ -48,13 +58,18 @@ function chaos(injected) {
   };
 }
 
-function faultApp() {
+function faultApp({ isKeyed = false } = {}) {
   const app = project({
-    'groundwire.yaml': 'name: faults\ntimeout: 8\nbatch: 3',
+    'groundwire.yaml': `name: faults\ntimeout: 8\nbatch: 3\npartitions: ${isKeyed ? 8 : 1}`,
     'totals.trickle': `define window second from tumbling with interval = 1000000000 end;
       select {"first": aggr::win::first(event.n), "count": aggr::stats::count(), "sum": aggr::stats::sum(event.n)}
       from in[second] group by set(event.n % 4) into out;`,
   });
+  const keyed = `${recorders(app, ['sums'])}
+    {sink, once, dedupe, [{key, pair}, {for, "1d"}]}.
+    {sink, by_user, window, [{key, user}, {time, at}, {size, "${WINDOW_MS}ms"}, {lateness, "30s"},
+      {add, [{count, "count"}, {sum, "sum(pair)"}]}]}.
+    {stack, [once, by_user, sums]}.`;
   app.write(
     'app.wire',
     `{buffer, default, libemp_tee_buffer, []}.
@@ -62,24 +77,41 @@ function faultApp() {
      {sink, window, pipeline, [{file, "totals.trickle"}]}.
      {stack, [a, {b, fun(Count, _, _) -> {retry, 2, 5 + 1000 * Count} end}, c]}.
      {stack, [beside]}.
-     {stack, [window, totals]}.`,
+     {stack, [window, totals]}.
+     ${isKeyed ? keyed : ''}`,
   );
   return app;
 }
 
 const failuresOf = (n) => (n % 500 === 7 ? 9 : n % 50 === 3 ? 2 : n % 50 === 4 ? 1 : 0);
 
-/** Invokes the keeper with no events, as an instance does that Lambda has given up on but that is still running. */
-function invokeRival({ deployed }) {
-  const keeper = deployed.functions.find(({ trigger }) => trigger === 'keeper');
-  const nothing = eventFor({ ...keeper, lines: ['{"groundwire":1,"kind":"frame"}\n'] });
-  return invokeFunction(deployed.options, keeper.functionName, nothing).catch(() => {});
+/** Invokes a keeper beside its queue, like an instance that Lambda has given up on but that is still running. */
+function invokeRival({ deployed }, { queueUrl, body }) {
+  const queue = deployed.queues.find(({ url }) => url === queueUrl)?.name ?? 'window/state';
+  const keeper = deployed.functions.find(({ name }) => name === queue.replace(/state$/, 'keeper'));
+  const event = eventFor({ ...keeper, lines: [body] });
+  for (const record of event.Records) delete record.attributes.MessageGroupId;
+  return invokeFunction(deployed.options, keeper.functionName, event).catch(() => {});
+}
+
+/** Notes the last frame of events that was sent to a keeper, for a rival to take too. */
+function noteFrames(last) {
+  return async ({ action }, body) => {
+    const { QueueUrl, Entries = [] } = action === 'SendMessageBatch' ? JSON.parse(body) : {};
+    const frame = Entries.find(
+      ({ MessageGroupId, MessageBody }) => MessageGroupId?.startsWith('groundwire') && !MessageBody.includes('@tick'),
+    );
+    if (frame) Object.assign(last, { queueUrl: QueueUrl, body: frame.MessageBody });
+  };
 }
 
 async function sendFrames({ deployed }, count, pauseMs = 0, halfWay = undefined) {
   const queue = deployed.queueAt(deployed.queues.find(({ buffer }) => buffer).url);
   const sender = new QueueSender({ destinationOf: () => ({ queue }) });
-  const events = numbered(count, (n) => (failuresOf(n) > 0 ? { b: { fail: failuresOf(n) } } : {}));
+  const events = numbered(count, (n) => ({
+    ...twinOf(n, count),
+    ...(failuresOf(n) > 0 && { b: { fail: failuresOf(n) } }),
+  }));
   for (let at = 0; at < count; at += EVENTS_A_FRAME) {
     const frame = events.slice(at, at + EVENTS_A_FRAME);
     await sender.send(
@@ -93,10 +125,10 @@ async function sendFrames({ deployed }, count, pauseMs = 0, halfWay = undefined)
 /** Sends the events, with a second writer racing the keeper if asked, and waits until all is quiet. */
 async function drive(cloud, count, { race, halfWay }) {
   const { deployed } = cloud;
-  let isRacing = race;
+  let isRacing = race !== undefined;
   const rival = (async () => {
     const untilMs = Date.now() + LONGEST_RACE_MS;
-    while (isRacing && Date.now() < untilMs) await invokeRival(cloud);
+    while (isRacing && Date.now() < untilMs) await (race.body ? invokeRival(cloud, race) : sleep(20));
   })();
   // Spread out, the frames take many writes of the keeper's, and each is a chance for the race.
   await sendFrames(cloud, count, race ? 150 : 0, halfWay);
@@ -112,6 +144,27 @@ async function drive(cloud, count, { race, halfWay }) {
   while ((await new DeadLetters(deployedDeadLetterQueues(deployed)).redrive({ reason: 'crash' })) > 0);
 }
 
+const isLate = ({ reason }) => reason.includes('it is late');
+
+/** Each pair of twins is in the window of its user and time once, or else is a late dead letter. */
+async function checkWindows(app, cloud, count) {
+  const late = new Set((await cloud.deadLetters()).filter(isLate).map(({ event }) => event.pair));
+  const expected = new Map();
+  for (let n = 0; n < count; n += 2) {
+    const { pair, user, at } = twinOf(n, count);
+    if (late.has(pair)) continue;
+    const name = `${user} ${new Date(at - (at % WINDOW_MS)).toISOString()}`;
+    const [events, sum] = expected.get(name) ?? [0, 0];
+    expected.set(name, [events + 1, sum + pair]);
+  }
+  const emitted = callsOf(app, 'sums').map(
+    ({ event: { key, start, value } }) => `${key} ${start} ${value.count},${value.sum}`,
+  );
+  expect([...new Set(emitted)].sort()).toEqual([...expected].map(([name, value]) => `${name} ${value}`).sort());
+  expect(late.size).toBeLessThan(count / 4);
+  return late.size;
+}
+
 /** What is wrong with the books. */
 async function audit(app, cloud, count) {
   const calls = callsOf(app);
@@ -121,7 +174,7 @@ async function audit(app, cloud, count) {
     const seen = new Set(got);
     return wanted.filter((n) => !seen.has(n)).length;
   };
-  const dead = (await cloud.deadLetters()).map(({ event }) => event.n);
+  const dead = (await cloud.deadLetters()).filter((letter) => !isLate(letter)).map(({ event }) => event.n);
   // An output can be sent twice, but it is the same output.
   const windows = [
     ...new Set(calls.filter(({ sink }) => sink === 'totals').map(({ event }) => JSON.stringify(event))),
@@ -158,38 +211,40 @@ function synthEdited(app) {
 }
 
 async function runLedger(count, { withChaos }) {
-  const app = faultApp();
+  const app = faultApp({ isKeyed: true });
   const assembly = await synth(app);
   const edited = await synthEdited(app);
-  const injected = {};
+  const [injected, lastFrame] = [{}, {}];
   const cloud = await emulate(app, assembly.dir, {
     seed: SEED,
     visibilityScale: 0.01,
-    faults: withChaos ? chaos(injected) : undefined,
+    faults: withChaos ? { ...chaos(injected), onRequest: noteFrames(lastFrame) } : undefined,
   });
   const halfWay = async () => {
     await cloud.until(() => callsOf(app, 'beside').length > 0);
     await cloud.emulator.update(edited.dir);
   };
-  await drive(cloud, count, { race: withChaos, halfWay });
+  await drive(cloud, count, { race: withChaos ? lastFrame : undefined, halfWay });
   // Both versions did part of the work.
   const byNewVersion = new Set(callsOf(app, 'added').map(({ event }) => event.n)).size;
   expect(byNewVersion).toBeGreaterThan(0);
   expect(byNewVersion).toBeLessThan(count);
   expect(cloud.emulator.violations).toEqual([]);
-  return { ...(await audit(app, cloud, count)), injected };
+  return { ...(await audit(app, cloud, count)), late: await checkWindows(app, cloud, count), injected };
 }
 
-describe('fan-out, a stack and a window, in their real bundles', { timeout: TIME_LIMIT_MS }, () => {
+describe('fan-out, a stack, and a dedupe and windows in 8 partitions, in their real bundles', {
+  timeout: TIME_LIMIT_MS,
+}, () => {
   it(`account for each of ${EVENTS} events, with exact totals, while everything fails and the stack is updated`, async () => {
-    const { faults, duplicates, injected } = await runLedger(EVENTS, { withChaos: true });
-    console.log({ events: EVENTS, seed: SEED, duplicates, injected });
+    const { faults, duplicates, late, injected } = await runLedger(EVENTS, { withChaos: true });
+    console.log({ events: EVENTS, seed: SEED, duplicates, late, injected });
     expect(faults).toEqual({});
     expect(Object.keys(injected).length).toBeGreaterThanOrEqual(8);
   });
 
   it('give healthy sinks no duplicate when only sinks fail', async () => {
-    expect(await runLedger(EVENTS, { withChaos: false })).toEqual({ faults: {}, duplicates: 0, injected: {} });
+    expect(await runLedger(EVENTS, { withChaos: false })).toEqual({ faults: {}, duplicates: 0, late: 0, injected: {} });
   });
 });
 
@@ -200,8 +255,9 @@ describe('the same app, under one chosen fault,', () => {
   async function startApp(options) {
     const app = faultApp();
     const cloud = await emulate(app, (await synth(app)).dir, { visibilityScale: 0.01, ...options });
-    const finish = async () => {
+    const finish = async (rival) => {
       await sendFrames(cloud, COUNT);
+      await rival;
       await cloud.drained();
       expect(cloud.emulator.violations).toEqual([]);
       return (await audit(app, cloud, COUNT)).faults;
@@ -226,39 +282,28 @@ describe('the same app, under one chosen fault,', () => {
     return faults;
   }
 
-  /** A rival's write of the empty state is held back. It arrives once the keeper has saved events in open windows. */
+  /** A rival has one more event, and its commit is held back. It arrives once the keeper has made one of that version. */
   async function auditLateWrite({ isConditionKept }) {
     const rival = { body: undefined, release: undefined, hasArrived: false };
     const released = new Promise((resolve) => {
       rival.release = resolve;
     });
-    const writes = { asked: 0, done: 0, byKeeper: 0 };
     const onRequest = async ({ action }, body) => {
-      if (action === 'PutItem') {
-        writes.asked++;
-        rival.body ??= body;
-        // The SDK may send the held write again.
-        if (body.equals(rival.body)) await released;
-        else writes.byKeeper++;
-        if (isConditionKept) return undefined;
-        const { TableName, Item } = JSON.parse(body);
-        return Buffer.from(JSON.stringify({ TableName, Item }));
-      }
-      // The keeper writes twice for its first events, so the read after that begins its next turn.
-      if (action === 'BatchGetItem' && writes.byKeeper >= 2 && !rival.hasArrived) {
-        rival.release();
-        await until(() => writes.done === writes.asked);
-        rival.hasArrived = true;
-      }
+      const { TableName, Item } = action === 'PutItem' ? JSON.parse(body) : {};
+      if (Item?.key.S.startsWith('sent:')) rival.release();
+      if (!Item?.key.S.startsWith('log:')) return undefined;
+      rival.body ??= body;
+      // The SDK may send the held write again.
+      if (body.equals(rival.body)) rival.hasArrived = await released.then(() => true);
+      return isConditionKept ? undefined : Buffer.from(JSON.stringify({ TableName, Item }));
     };
-    const onCall = ({ action }) => action === 'PutItem' && writes.done++;
-    const { cloud, finish } = await startApp({ faults: { onRequest }, onCall });
-    const invoked = invokeRival(cloud);
+    const { cloud, finish } = await startApp({ faults: { onRequest } });
+    const body = NO_EVENTS + writeFrame([firstDelivery('window', 'in', createEvent({ n: 0 }))]);
+    const invoked = invokeRival(cloud, { body });
     await cloud.until(() => rival.body);
-    const faults = await finish();
-    await invoked;
+    const { windowCountOff = 0, ...faults } = await finish(invoked);
     expect(rival.hasArrived).toBe(true);
-    return faults;
+    return windowCountOff === 1 ? faults : { ...faults, windowCountOff: windowCountOff - 1 };
   }
 
   it('keeps every event through an outage, with the partial reply', async () => {

@@ -51,7 +51,9 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
           ...['--rate', `${perRequest}/h`, '--events-per-request', perRequest, '--size', body.length / perRequest],
           ...['--compression', body.length / deflateRawSync(body, { level: 1 }).length, ...flags],
         ]);
-        for (const [service, counted] of Object.entries(countOf(calls))) {
+        // A keeper's calls depend on the time between requests, so they have a test of their own.
+        const { dynamodb: _, ...counts } = countOf(calls);
+        for (const [service, counted] of Object.entries(counts)) {
           const estimated = (groundwire.requests[service] / MONTH_HOURS) * REQUESTS;
           const what = `${service} at ${perRequest} a request: ${estimated} estimated, ${counted} counted`;
           expect(Math.abs(estimated - counted), what).toBeLessThanOrEqual(counted / 10);
@@ -71,4 +73,48 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
     },
     240_000,
   );
+
+  it("for a window's state, at one event a request, as are its write units", async () => {
+    const [app, requests] = [project({ 'app.troy': webhook(WINDOW_OF_FIVE) }), 120];
+    const flags = ['--state-output', '0.2', '--state-size', '100'];
+    const calls = [];
+    const writes = { units: 0, sizes: new Map() };
+    const onRequest = async ({ action }, body) => {
+      if (action !== 'PutItem') return;
+      const { key, body: text } = JSON.parse(body).Item;
+      const bytes = key.S.length + text.S.length + 40;
+      writes.units += Math.ceil(Math.max(bytes, writes.sizes.get(key.S) ?? 0) / 1024);
+      writes.sizes.set(key.S, bytes);
+    };
+    const cloud = await emulate(app, (await synth(app)).dir, {
+      onCall: (call) => calls.push(call),
+      faults: { onRequest },
+    });
+    const { url } = cloud.deployed.functions.find(({ trigger }) => trigger === 'http');
+    const batches = () =>
+      calls.filter(({ action, resource }) => action === 'DeleteMessageBatch' && resource.endsWith('.fifo')).length;
+    const request = async (n) => {
+      const before = batches();
+      await fetch(url, { method: 'POST', body: JSON.stringify({ n }) });
+      await cloud.until(() => batches() > before);
+    };
+    await request(0);
+    [calls.length, writes.units] = [0, 0];
+    const startMs = Date.now();
+    for (let n = 1; n <= requests; n++) await request(n);
+    const seconds = (Date.now() - startMs) / 1000;
+    const { groundwire } = await costOf(app, [
+      ...['--rate', `${(requests / seconds).toFixed(3)}/s`, '--size', 10, '--messages-per-poll', 1],
+      ...flags,
+    ]);
+    const during = (monthly) => (monthly / MONTH_HOURS / 3600) * seconds;
+    const units = groundwire.lines.find(({ name }) => name === 'State writes').quantity;
+    for (const [estimated, counted] of [
+      [during(groundwire.requests.dynamodb), countOf(calls).dynamodb],
+      [during(units), writes.units],
+    ])
+      expect(Math.abs(estimated - counted), `${estimated} estimated, ${counted} counted`).toBeLessThanOrEqual(
+        counted / 10,
+      );
+  }, 240_000);
 });

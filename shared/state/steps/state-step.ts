@@ -126,6 +126,15 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
     return this.options.key?.(event) ?? null;
   }
 
+  protected mayApply({ operator, key, value }: StateChange): boolean {
+    return value === undefined ? operator === this.operator && key !== COMMON : this.fits({ operator, key, value });
+  }
+
+  protected noteStored(key: string, isStored: boolean): void {
+    if (isStored) this.stored.add(key);
+    else this.stored.delete(key);
+  }
+
   protected touch(key: string): void {
     this.changed?.add(key);
   }
@@ -151,7 +160,7 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
 }
 
 /** Only `debounce` holds events whole. They are recovered whatever kind of step has taken its place. */
-function eventsHeldBy({ operator, value }: StateEntry): Event[] {
+export function eventsHeldBy({ operator, value }: StateEntry): Event[] {
   return operator === 'debounce' && isRecord(value) && Array.isArray(value.events)
     ? value.events.map(restoreEvent)
     : [];

@@ -11,6 +11,8 @@ export interface PartEntries {
   all(): Iterable<Entry>;
   /** The entries come in any order. */
   load(common: Value, entries: readonly Entry[]): void;
+  /** Takes what another writer has changed, at a time when nothing has changed here. */
+  apply?(common: Value, changes: readonly Change[]): void;
   /** What has changed since the last call. The first call starts the record, and what it gives means nothing. */
   takeChanges(): Change[];
 }

@@ -1,7 +1,7 @@
 import type { KeyedState, Misfit, StateChange, StateEntry } from '../../engine/keyed-state.js';
 import { messageOf } from '../../failure.js';
 import { storeValue } from '../../values/stored.js';
-import type { Value } from '../../values/value.js';
+import { isRecord, type Value } from '../../values/value.js';
 import type { Change, PartEntries } from './part-entries.js';
 import type { PipelinePart } from './pipeline.js';
 import { byOperator, misfitOf, type PartIdentity, type SavedPart, splitSaved, successors } from './saved-parts.js';
@@ -51,6 +51,22 @@ export class PipelineState implements KeyedState {
     this.isRecording = true;
     for (const part of this.parts) part.entries.takeChanges();
     return misfits;
+  }
+
+  apply(changes: readonly StateChange[]): boolean {
+    for (const operator of new Set(changes.map((change) => change.operator))) {
+      const part = this.parts.find(({ name }) => name === operator);
+      if (!part?.stored || !part.entries.apply) return false;
+      const own = changes.filter((change) => change.operator === operator);
+      const changed = own.find(({ key }) => key === '');
+      const heading = changed ? changed.value : headingOf(part, part.stored.common);
+      if (!isRecord(heading) || heading.shape !== part.shape || heading.wording !== part.wording) return false;
+      const { common = null } = heading;
+      const keyed = own.filter(({ key }) => key !== '').map(({ key, value }): Change => [key, value]);
+      part.entries.apply(common, keyed);
+      part.stored = { common };
+    }
+    return true;
   }
 
   fromSaved(saved: Value): StateEntry[] {

@@ -56,6 +56,9 @@ export class Windows implements PipelinePart {
   /** The groups that have changed or gone, once a record of that is kept. */
   private changed: Map<Value, Group> | undefined;
 
+  /** The stored groups by the keys of their entries, once another writer's changes have had to be followed. */
+  private byName: Map<string, Group> | undefined;
+
   readonly entries: PartEntries = {
     common: () => this.lag?.save() ?? null,
     all: () => Array.from(this.groups.values(), toEntry),
@@ -67,9 +70,19 @@ export class Windows implements PipelinePart {
         this.revive(dimensions as Value[], windows as Value[]);
       }
     },
+    apply: (common, changes) => {
+      this.lag?.restore(common);
+      this.byName ??= new Map(Array.from(this.groups.values(), (group) => [nameOf(group), group]));
+      for (const [name, saved] of changes) this.replace(name, saved as [number, Value[], Value[]] | undefined);
+      this.changed = new Map();
+    },
     takeChanges: () => {
       const groups = [...(this.changed?.values() ?? [])];
-      for (const group of groups) group.isStored = true;
+      for (const group of groups) {
+        group.isStored = true;
+        if (group.isListed) this.byName?.set(nameOf(group), group);
+        else this.byName?.delete(nameOf(group));
+      }
       this.changed = new Map();
       return groups.map((group): Change => (group.isListed ? toEntry(group) : [nameOf(group), undefined]));
     },
@@ -151,9 +164,25 @@ export class Windows implements PipelinePart {
     this.groups = new Map();
     this.deadlines = new Deadlines();
     this.events = 0;
+    this.byName = undefined;
   }
 
-  private revive(dimensions: Value[], windows: Value[]): void {
+  private replace(name: string, saved: [serial: number, dimensions: Value[], windows: Value[]] | undefined): void {
+    const old = this.byName?.get(name);
+    if (old?.isListed) {
+      for (const window of old.windows) this.events -= window.events;
+      this.deadlines.set(old, undefined);
+      this.groups.delete(old.key);
+    }
+    this.byName?.delete(name);
+    if (saved === undefined) return;
+    const nextSerial = Math.max(this.serial, saved[0] + 1);
+    this.serial = saved[0];
+    this.byName?.set(name, this.revive(saved[1], saved[2]));
+    this.serial = nextSerial;
+  }
+
+  private revive(dimensions: Value[], windows: Value[]): Group {
     const group = this.create(dimensions);
     for (const [index, window] of group.windows.entries()) {
       window.restore(windows[index] as Value);
@@ -162,6 +191,7 @@ export class Windows implements PipelinePart {
     group.isStored = true;
     this.list(group);
     this.reschedule(group);
+    return group;
   }
 
   private find(dimensions: Value[], othersOpening: number): Group {
