@@ -102,8 +102,5 @@ export function meterStateStep(name: string, step: StateStep, events: number, de
   if (step.remembersMs === undefined) return;
   usage.add('dedupeWrites', events);
   usage.add('dedupeReads', isOurs ? events : 0);
-  usage.add(
-    'dedupeKeysKept',
-    (events * step.remembersMs) / 1000 + (design === 'groundwire' ? (events * MARK_GRACE_MS) / 1000 : 0),
-  );
+  usage.add('dedupeKeysKept', (events * (step.remembersMs + (isOurs ? MARK_GRACE_MS : 0))) / 1000);
 }
