@@ -19,6 +19,8 @@ const SUITES = [
   'postgres',
   'scaling',
   'outage',
+  'state',
+  'partitions',
   'rate',
 ];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SUITES;
