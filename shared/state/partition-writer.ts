@@ -26,6 +26,8 @@ import { comingWake, isTick, wakeUp } from './wake-ups.js';
 
 /** After a wake-up that could not be run, so that the dead letters of the next ones come slowly. */
 const WAKE_AGAIN_MS = 60_000;
+/** A longer one might be written, and then be too large to unpack. */
+const LONGEST_COMMIT = 80_000_000;
 
 export interface WriterOptions extends LedgerPlace {
   readonly engine: Engine;
@@ -124,7 +126,7 @@ export class PartitionWriter {
       if (misfits.length > 0) await setAside(options.store, key, options.step, misfits);
       const dead = deadLettersOf(memory.stepName, key, misfits.map(withHeldEvents));
       const held = Math.max(0, (stored.contents.facts.held ?? 0) - (memory.pipeline?.held() ?? 0));
-      const facts = { ...stored.contents.facts, held: memory.pipeline?.held() };
+      const facts = { ...stored.contents.facts, held: memory.pipeline?.held() || undefined };
       const lines = memory.takeChanges(stored.contents, changes);
       await stored.commit({ ...emptyCommit(facts), lines, outbox: { ...noLeftovers(), dead } });
       this.countDead(dead.length);
@@ -185,7 +187,8 @@ export class PartitionWriter {
     try {
       const run = () => this.run(fresh, { filedAtMs: Date.now(), ...facts }, filed);
       const { commit, text } = await (suspects ? suspects.watch(fresh.deliveries, run) : run());
-      if (fresh.deliveries.length + commit.lines.size > 0 || !isEmpty(commit.outbox)) await stored.commit(commit, text);
+      const hasNews = fresh.deliveries.length + commit.lines.size > 0 || commit.facts.held !== facts.held;
+      if (hasNews || !isEmpty(commit.outbox)) await stored.commit(commit, text);
     } catch (thrown) {
       // The events will be run again, and counted then.
       for (const [name, stats] of counts) Object.assign(options.engine.nodes.get(name)?.stats ?? {}, stats);
@@ -209,7 +212,9 @@ export class PartitionWriter {
         facts: { ...facts, wakeAtMs, held: this.memory.pipeline?.held() || undefined },
         lines: this.memory.takeChanges(this.stored.contents),
       };
-      return { commit, text: writeCommit(commit) };
+      const text = writeCommit(commit);
+      if (text.length > LONGEST_COMMIT) throw new Error(`it takes ${text.length} characters`);
+      return { commit, text };
     } catch (thrown) {
       throw new Unsaveable(`the state or the output that it led to cannot be saved: ${messageOf(thrown)}`);
     }
