@@ -66,7 +66,7 @@ export class Queues {
    * The route from a request that is delivered directly. An event for a keeper goes by the worker, so that one send
    * stores all that is left of the request, and the worker can pack many such events into one message.
    */
-  directRouteTo(step: string, worker: string | undefined): Route | undefined {
+  directRouteTo(step: string, worker: string | undefined): Unlinked<Route> | undefined {
     const route = this.routeTo(step, worker);
     return route?.whileDelayed ? { queue: route.whileDelayed } : route;
   }

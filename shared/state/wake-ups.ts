@@ -1,5 +1,5 @@
 import { type Delivery, firstDelivery, newLineage, TICK_PORT } from '../engine/delivery.js';
-import { createEvent } from '../event.js';
+import { createEvent, NO_META } from '../event.js';
 
 /** A wake-up message that is this late is taken as lost, and another is sent. */
 const OVERDUE_MS = 60_000;
@@ -15,7 +15,11 @@ export const isTick = ({ port }: Delivery): boolean => port === TICK_PORT;
 export function timedByQueue(delivery: Delivery, sentAtMs: number): Delivery {
   if (!isTick(delivery)) return delivery;
   const atMs = Math.min(Math.max(sentAtMs, delivery.notBeforeMs ?? 0), Date.now());
-  return { ...delivery, notBeforeMs: undefined, event: { ...delivery.event, ingestNs: BigInt(atMs) * 1_000_000n } };
+  return {
+    ...delivery,
+    notBeforeMs: undefined,
+    event: createEvent(delivery.event.value, NO_META, BigInt(atMs) * 1_000_000n),
+  };
 }
 
 /** When the wake-up that is on its way is due, unless it is among these events or seems lost. */

@@ -126,15 +126,6 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
     return this.options.key?.(event) ?? null;
   }
 
-  protected mayApply({ operator, key, value }: StateChange): boolean {
-    return value === undefined ? operator === this.operator && key !== COMMON : this.fits({ operator, key, value });
-  }
-
-  protected noteStored(key: string, isStored: boolean): void {
-    if (isStored) this.stored.add(key);
-    else this.stored.delete(key);
-  }
-
   protected touch(key: string): void {
     this.changed?.add(key);
   }

@@ -1,4 +1,3 @@
-import type { StateChange } from '../../engine/keyed-state.js';
 import type { PipelineOutput } from '../../engine/pipeline.js';
 import type { Event } from '../../event.js';
 import type { Value, ValueRecord } from '../../values/value.js';
@@ -37,16 +36,6 @@ export abstract class TimedStep<Options extends StepOptions, Kept extends Slot> 
   protected abstract heldIn(slot: Kept): number;
   protected abstract writeSlot(slot: Kept): ValueRecord;
   protected abstract readSlot(saved: ValueRecord): Kept;
-
-  apply(changes: readonly StateChange[]): boolean {
-    if (!changes.every((change) => this.mayApply(change))) return false;
-    for (const { key, value } of changes) {
-      if (value === undefined) this.place(key, undefined);
-      else this.readEntry(key, value as ValueRecord);
-      this.noteStored(key, value !== undefined);
-    }
-    return true;
-  }
 
   arrive(nowNs: bigint): void {
     this.arrivedMs = toMs(nowNs);
