@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { deadLetters } from '../engine/support.js';
 import { project } from '../support/cli.js';
 import { emulate, synth } from '../support/emulated.js';
 import { jsonLines, numbered, READ_INPUT } from '../support/recorder.js';
@@ -81,4 +82,15 @@ test('a kept batch stays open when another operator is added', async () => {
   const app = await editBetweenRuns(`${batch('b')} define operator n from generic::counter; create operator n;
     select event from in into n; select event from n where false into out;`);
   expect(app.jsonLines('out.jsonl')).toEqual(numbered(10));
+});
+
+test.each([
+  ['renamed', batch('c')],
+  [
+    'removed',
+    'define operator n from generic::counter; create operator n; select event from in into n; select event from n into out;',
+  ],
+])('the events of a kept batch whose operator is %s are dead letters', async (_, edited) => {
+  const app = await editBetweenRuns(edited);
+  expect((await deadLetters(app)).map(({ event }) => event).sort((a, b) => a.n - b.n)).toEqual(numbered(7));
 });
