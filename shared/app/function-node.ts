@@ -13,10 +13,10 @@ import { type Event, withValue } from '../event.js';
 import type { Failure } from '../failure.js';
 import { failureOfFunction } from './failures.js';
 import type { Address } from './find.js';
+import { partialReader } from './read-paths.js';
 import { StepCall } from './step-call.js';
 import { isThenable, type Transform, transformIn } from './transforms.js';
 
-const start = (call: StepCall, transform: Transform): unknown => call.start(transform);
 const NO_SECRETS: Secrets = /* @__PURE__ */ Object.freeze({});
 
 /**
@@ -27,6 +27,7 @@ class FunctionNode extends Node<FunctionStep> {
   protected readonly onwardPort = 'out';
   private readonly owner: string;
   private readonly mustWait: boolean;
+  private readonly start: (call: StepCall) => unknown;
   private waiting: ConnectorNode | undefined;
   /** The call that showed the function to be async, until the lane takes it over. */
   private readonly started = new WeakMap<JobItem, { call: StepCall; result: Promise<unknown> }>();
@@ -38,7 +39,13 @@ class FunctionNode extends Node<FunctionStep> {
   ) {
     super(step, context);
     this.owner = `the function \`${step.label}\``;
+    const readPart = transform.paths && partialReader(transform.paths);
+    this.start = (call) => call.start(transform, readPart);
     this.mustWait = transform.isAsync || 'secrets' in Object(step.config);
+  }
+
+  override get reads(): readonly (readonly string[])[] {
+    return this.transform.paths ?? [];
   }
 
   accept(item: JobItem): void {
@@ -50,7 +57,7 @@ class FunctionNode extends Node<FunctionStep> {
     const call = new StepCall(item, this.log, NO_SECRETS);
     let events: readonly Event[];
     try {
-      const result = runInline(this.owner, start, call, this.transform);
+      const result = runInline(this.owner, this.start, call);
       if (isThenable(result)) {
         this.takeOver(item, call, Promise.resolve(result));
         return;
@@ -108,7 +115,7 @@ class FunctionNode extends Node<FunctionStep> {
     const call = started?.call ?? new StepCall(item, this.log, secrets);
     signal.addEventListener('abort', () => call.abort(signal.reason));
     try {
-      const result = await callUserCode(this.owner, () => started?.result ?? call.start(this.transform));
+      const result = await callUserCode(this.owner, () => started?.result ?? this.start(call));
       return { onward: call.finish(this.transform, result) };
     } catch (thrown) {
       return { failure: failureOfFunction(thrown, this.step.at) };

@@ -4,6 +4,7 @@ import type { JobItem } from '../engine/job.js';
 import { type Event, withMeta, withValue } from '../event.js';
 import { permanent } from '../failure.js';
 import type { Logger } from '../log.js';
+import type { RecordText } from '../values/json-text.js';
 import { fromUser } from '../values/user-values.js';
 import type { Value, ValueRecord } from '../values/value.js';
 import { fromPlain, isPlain, restoreNumbers, toPlain } from './plain-values.js';
@@ -49,9 +50,12 @@ export class StepCall implements StepContext {
   }
 
   /** Calls the function. It gets a copy of the event, unless it cannot change it. */
-  start(transform: Transform): unknown {
+  start(transform: Transform, readPart?: (record: RecordText) => Value | undefined): unknown {
     const { event } = this.#item;
     const { call } = transform;
+    const record = event.text?.record;
+    const part = record && record.built === undefined ? readPart?.(record) : undefined;
+    if (part !== undefined) return call(part, this);
     return call(transform.onlyReads && hasPlainValue(event) ? event.value : toPlain(event.value), this);
   }
 

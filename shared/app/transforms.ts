@@ -8,6 +8,7 @@ import type { ValueRecord } from '../values/value.js';
 import { type Address, findIn, functionIn } from './find.js';
 import { onlyReads } from './only-reads.js';
 import { toPlain } from './plain-values.js';
+import { pathsReadBy } from './read-paths.js';
 
 type Call = (event: unknown, context: StepContext) => unknown;
 
@@ -18,12 +19,20 @@ export interface Transform {
   outputsOf(result: unknown): readonly unknown[] | boolean;
   readonly isAsync: boolean;
   readonly onlyReads: boolean;
+  /** All that it reads of an event, where that is known. */
+  readonly paths: readonly (readonly string[])[] | undefined;
 }
 
 const MOST_ISSUES = 5;
 
 function calling(call: Call, outputsOf: Transform['outputsOf']): Transform {
-  return { call, outputsOf, isAsync: types.isAsyncFunction(call), onlyReads: onlyReads(call) };
+  return {
+    call,
+    outputsOf,
+    isAsync: types.isAsyncFunction(call),
+    onlyReads: onlyReads(call),
+    paths: pathsReadBy(call),
+  };
 }
 
 export function map(change: Call): Transform {

@@ -52,6 +52,11 @@ export abstract class Node<Kind extends Step = Step> {
 
   abstract accept(item: JobItem): void;
 
+  /** The paths that it can read from an event's text. */
+  get reads(): readonly (readonly string[])[] {
+    return (this.step.kind === 'pipeline' && this.step.reads) || [];
+  }
+
   get retryPolicy(): RetryPolicy {
     return (this.step.kind === 'buffer' ? undefined : this.step.retry) ?? DEFAULT_RETRY;
   }

@@ -6,9 +6,9 @@ export function scannerFrom(start: Node, nodes: ReadonlyMap<string, Node>): Scan
   const reached = new Set([start]);
   const paths: (readonly string[])[] = [];
   let open: OpenScanner | undefined;
-  for (const { step } of reached) {
+  for (const { step, reads } of reached) {
     if (step.kind !== 'buffer') open ??= step.openScanner;
-    if (step.kind === 'pipeline') paths.push(...(step.reads ?? []));
+    paths.push(...reads);
     // A buffer may be in memory, where events stay as they were read.
     for (const target of Object.values(step.links).flat()) reached.add(nodes.get(target.step) ?? start);
   }

@@ -38,7 +38,7 @@ export default app((wire) => {
   const events = wire.from<Payment>('stripe', 'http_server', { port: 8080, auth: { stripe: '\${secret:stripe}' } });
   const rows = events.map('row', ({ id, amount }) => ({ id, amount }));
   rows.to('db', 'postgres', { host: 'db.internal', table: 'payments', upsert: ['id'] });
-  events.filter('failed', (event) => event.status === 'failed').to('alerts', 'http_client', { url: '\${env:ALERT_URL}' });
+  events.filter('failed', (event) => event.status === 'failed').to('alerts', 'http_client', { url: '\${env:ALERT_URL}', rate: '5/s' });
   rows.flatMap('each', async (row) => [row.amount]).to('own', (amount, { id }) => amount.toFixed() + id.length);
   rows.to('again', 'stdout', { codec: 'yaml', retry: (count, row) => (row.amount ? { drop: true } : { error: count }) });
   wire.poll('pages', ({ cursor = '' }) => ({ events: [cursor.length], cursor: 'a' })).map('twice', (n) => n * 2);

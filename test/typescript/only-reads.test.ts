@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { onlyReads } from '../../shared/app/only-reads.js';
+import { pathsReadBy } from '../../shared/app/read-paths.js';
 
 const functionOf = (text) => new Function(`return (${text})`)();
 
@@ -20,4 +21,20 @@ test('so does a function whose text is hidden, or that has a default', () => {
   expect([functionOf('(e) => e').bind(null), Object.freeze, functionOf('(e, a = f(e)) => 1')].some(onlyReads)).toBe(
     false,
   );
+});
+
+test.each([
+  ['(e) => e.a.b > 1 && e?.c && e.list.length && e.a.d[0]', ['a.b', 'c', 'list', 'a.d']],
+  ['e=>({...e.a,b:e.a.b,c:other.e})', ['a']],
+  ['({ a, b: other }, { id }) => [a.x, other, id]', ['a', 'b']],
+  ...['(e) => e', '(e) => ({ ...e })', '(e) => e[key]', '(e) => "a" in e', '(e) => e.constructor', '(e) => e.é']
+    .concat([
+      '({ a, ...rest }) => rest',
+      '({ a: { b }, c }) => b',
+      '([a]) => a',
+      'function (e) { return arguments[0]; }',
+    ])
+    .map((text) => [text, undefined]),
+])('of its event, %s needs %j', (text, paths) => {
+  expect(pathsReadBy(functionOf(text))?.map((keys) => keys.join('.'))).toEqual(paths);
 });

@@ -143,3 +143,20 @@ test("a pipeline's ports and a buffer are linked, and the other commands take th
   expect(graph.stdout).not.toContain('noise');
   expect(cost.status, cost.stderr).toBe(0);
 });
+
+test('a function that is given only the fields that it reads does as it would with the whole event', async () => {
+  const pick = '(e) => [e.a.b, e.c?.d, e.text.length, e.n === 1, e.none]';
+  const events = [
+    '{"a":{"b":[1],"x":2},"c":{"d":"é"},"text":"abc","n":1.0}',
+    '{"a":5,"c":null,"text":[1,2],"n":2,"none":null}',
+    '{"a":{"b":1},"c":{"d":1},"a":{"b":2},"text":{"length":7}}',
+    '{"c":{"d":1},"text":""}',
+  ];
+  const many = Array.from({ length: 100 }, () => events).flat();
+  const app = withEvents(many, `events.map('pick', ${pick}, { retry: () => ({ ok: 'threw' }) })${toFile('out')};`);
+  await run(app);
+  const expected = many.map((text) =>
+    'a' in JSON.parse(text) ? new Function(`return ${pick}`)()(JSON.parse(text)) : 'threw',
+  );
+  expect(lines(app.read('out.json')).sort()).toEqual(expected.map((one) => JSON.stringify(one)).sort());
+});

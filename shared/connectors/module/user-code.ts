@@ -34,11 +34,11 @@ export function watchInlineCalls(note: () => void): void {
 }
 
 /** Like `runAs`, for code that runs in the middle of the engine's own work, and so cannot be stopped. */
-export function runInline<A, B, T>(owner: string, work: (a: A, b: B) => T, a: A, b: B): T {
+export function runInline<Given, T>(owner: string, work: (given: Given) => T, given: Given): T {
   noteInlineCall?.();
   isInline = true;
   try {
-    return owners.run(owner, work, a, b);
+    return owners.run(owner, work, given);
   } finally {
     isInline = false;
   }
