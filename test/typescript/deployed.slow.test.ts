@@ -156,3 +156,10 @@ test('`--watch` follows the file, its imports and its pipelines', async () => {
   await run.waitFor(/\["b2"\]/);
   expect((await run.stop()).stderr).toContain('0 dead-lettered');
 });
+
+test('a synchronous function that never returns ends the run, and is named', async () => {
+  const steps = "wire.from('in', 'stdin').map('spin', () => { for (;;); }).to('out', 'stdout');";
+  const { status, stderr } = await project({ 'app.wire.ts': appOf(steps) }).run(['run', '.'], { input: 'a\n' });
+  expect(stderr).toContain('the function `spin` ran for 10 s without yielding');
+  expect(status).toBe(1);
+});
