@@ -34,11 +34,11 @@ export function watchInlineCalls(note: () => void): void {
 }
 
 /** Like `runAs`, for code that runs in the middle of the engine's own work, and so cannot be stopped. */
-export function runInline<Given, T>(owner: string, work: (given: Given) => T, given: Given): T {
+export function runInline<Given extends unknown[], T>(owner: string, work: (...given: Given) => T, ...given: Given): T {
   noteInlineCall?.();
   isInline = true;
   try {
-    return owners.run(owner, work, given);
+    return owners.run(owner, work, ...given);
   } finally {
     isInline = false;
   }
