@@ -44,7 +44,7 @@ describe.each(['run', 'emulate'])('under %s', (verb) => {
 
   test('silent-devices alerts once for each device that falls silent', async () => {
     const source = readFileSync(example('silent-devices/silent-devices.wire.ts'), 'utf8');
-    const app = project({ 'app.wire.ts': source.replace("'10m'", "'2s'") });
+    const app = project({ 'app.wire.ts': source.replace("'10m'", "'2s'"), 'groundwire.yaml': 'partitions: 4' });
     const hook = await startHook();
     const { running, post } = await serve(app, [verb, '.'], { ALERT_URL: hook.url });
     await post([{ device: 'a' }, { device: 'b' }, { device: 'a' }]);
