@@ -32,7 +32,7 @@ export async function encodeAndSend(
   send: (body: Chunk) => Promise<void>,
 ): Promise<Outcome[] | undefined> {
   const { around } = frame;
-  if (around && format.afterJson !== undefined && events[0]?.text) {
+  if (around && format.afterJson !== undefined && events.some(({ text }) => text)) {
     const body = copyJson(events, around[0], format.afterJson + around[1]);
     if (body) return send(body).then(() => undefined);
   }

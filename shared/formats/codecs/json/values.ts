@@ -13,6 +13,7 @@ import { Window } from './window.js';
 /** No line of plain text begins with this many sound values, or with one this long and another of its kind. */
 const LONG_RUN_VALUES = 1000;
 const LONG_RUN_BYTES = 64 * 1024;
+const LONGEST_UNSCANNED_BYTES = 1024 * 1024;
 
 /**
  * Reads the values of a stream in any layout. A line is first tried as one value, and only what fails that is scanned.
@@ -52,6 +53,7 @@ export class ValueStream implements Decoder {
   }
 
   flush(output: DecoderOutput): void {
+    this.read(output);
     while (this.start < this.window.bytes.length || this.broken) {
       if (this.broken) {
         this.at = this.window.bytes.length;
@@ -69,6 +71,7 @@ export class ValueStream implements Decoder {
 
   /** A member without lines is a message. One that has lines and ends inside a value was cut from a longer text. */
   endMember(output: DecoderOutput): void {
+    this.read(output);
     const isCut = this.memberHasLines && this.valueOffset !== undefined && !this.isInLoneWord;
     if (isCut) return;
     this.flush(output);
@@ -76,6 +79,7 @@ export class ValueStream implements Decoder {
   }
 
   interrupt(output: DecoderOutput): void {
+    this.read(output);
     const rest = this.window.bytes.subarray(this.start);
     if (rest.length > 0 && !this.isSkipping)
       output.reject(Buffer.from(rest), 'the rest of this line could not be read');
@@ -92,10 +96,10 @@ export class ValueStream implements Decoder {
     this.window.slide(this.start, bytes);
     this.at -= this.start;
     this.start = 0;
-    this.read(output);
+    this.read(output, !this.isPrompt);
   }
 
-  private read(output: DecoderOutput): void {
+  private read(output: DecoderOutput, mayWait = false): void {
     const { bytes } = this.window;
     const from = this.at;
     const end = from + bytes.subarray(from).lastIndexOf(LF) + 1;
@@ -111,7 +115,10 @@ export class ValueStream implements Decoder {
         this.reject(length, output);
       }
       const isLineStart = this.at === 0 || bytes[this.at - 1] === LF;
-      if (this.at === this.start && isLineStart && this.at >= from) this.readLines(from, end, records, output);
+      if (this.at === this.start && isLineStart && this.at >= from) {
+        this.readLines(from, end, records, output);
+        if (mayWait && this.hasLines && this.at === end && beginsLoneRecord(bytes.subarray(end))) return;
+      }
       if (this.at === bytes.length) return;
       this.scan(output);
     }
@@ -235,4 +242,10 @@ export class ValueStream implements Decoder {
     const { raw, reason } = oversize('line', [text], MAX_EVENT_BYTES);
     output.reject(raw, `${reason}. A long array can be read with the json codec's \`split_array\``);
   }
+}
+
+/** Such an unfinished line has nothing to give yet, and is quicker to read once it is whole. */
+function beginsLoneRecord(rest: Buffer): boolean {
+  if (rest[0] !== OPEN_RECORD || rest.length > LONGEST_UNSCANNED_BYTES) return false;
+  return !rest.includes(CR) && !rest.includes('}{') && !rest.includes('} {');
 }
