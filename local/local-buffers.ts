@@ -95,18 +95,28 @@ export class LocalBuffers {
 
   /** Stores what is left of a source's events. Those for an in-memory buffer are run at once, while the source waits. */
   async settle(leftovers: Leftovers): Promise<void> {
-    const isInMemory = ({ step }: Delivery): boolean => {
-      const buffer = this.steps.get(step)?.buffer;
-      return buffer !== undefined && !buffer.durable && !buffer.fifo && buffer.remote === undefined;
-    };
-    const stored = { ...leftovers, forwarded: leftovers.forwarded.filter((one) => !isInMemory(one)) };
-    const rest = mergeLeftovers([stored, await this.options.engine.run(leftovers.forwarded.filter(isInMemory))]);
+    const [inMemory, forwarded] = this.splitOffInMemory(leftovers.forwarded);
+    const rest = mergeLeftovers([{ ...leftovers, forwarded }, await this.options.engine.run(inMemory)]);
     if (isEmpty(rest)) return;
     await this.sender.store(rest);
     for (const step of new Set(rest.forwarded.map((one) => one.step))) {
       const limits = this.steps.get(step)?.buffer?.limits;
       if (limits) await this.queues.hasRoom(step, limits.maxEvents, limits.maxBytes);
     }
+  }
+
+  private splitOffInMemory(deliveries: readonly Delivery[]): [inMemory: Delivery[], others: Delivery[]] {
+    const parts: [Delivery[], Delivery[]] = [[], []];
+    let [step, part] = ['', parts[1]];
+    for (const delivery of deliveries) {
+      if (delivery.step !== step) {
+        step = delivery.step;
+        const buffer = this.steps.get(step)?.buffer;
+        part = parts[buffer && !buffer.durable && !buffer.fifo && buffer.remote === undefined ? 0 : 1];
+      }
+      part.push(delivery);
+    }
+    return parts;
   }
 
   private destinationOf(step: string): Destination {

@@ -19,6 +19,8 @@ export const SOURCE_PORT = '@source';
 
 export class ConnectorNode extends Node<ConnectorStep> {
   protected readonly onwardPort = 'next';
+  /** Events that were read together share their time, which is slow to convert. */
+  private lastIngest = { ns: 0n, ms: 0 };
 
   constructor(
     step: ConnectorStep,
@@ -111,7 +113,9 @@ export class ConnectorNode extends Node<ConnectorStep> {
 
   private countDelivered(item: JobItem, nowMs: number): void {
     this.stats.delivered++;
-    this.stats.latencyMs += Math.max(0, nowMs - Number(item.event.ingestNs) / 1e6);
+    const { ingestNs } = item.event;
+    if (ingestNs !== this.lastIngest.ns) this.lastIngest = { ns: ingestNs, ms: Number(ingestNs) / 1e6 };
+    this.stats.latencyMs += Math.max(0, nowMs - this.lastIngest.ms);
     item.report?.(true);
   }
 

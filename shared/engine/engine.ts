@@ -152,7 +152,11 @@ export class Engine {
   /** Runs each event from its step onward. Never rejects. `isOrdered` says that a FIFO buffer waits for them. */
   run(deliveries: readonly Delivery[], isOrdered = false): Promise<Leftovers> {
     const job = new Job(isOrdered);
-    for (const delivery of deliveries) this.resume(job, delivery);
+    let node: Node | undefined;
+    for (const delivery of deliveries) {
+      if (node?.step.name !== delivery.step) node = this.nodes.get(delivery.step);
+      this.resume(job, delivery, node);
+    }
     job.release();
     return this.track(job.done);
   }
@@ -195,9 +199,8 @@ export class Engine {
     return work;
   }
 
-  private resume(job: Job, delivery: Delivery): void {
+  private resume(job: Job, delivery: Delivery, node: Node | undefined): void {
     const { step, notBeforeMs } = delivery;
-    const node = this.nodes.get(step);
     if (notBeforeMs !== undefined && notBeforeMs - Date.now() >= 1000) {
       job.leftovers.waiting.push({ ...delivery, hops: delivery.hops - 1 });
     } else if (node === undefined) {

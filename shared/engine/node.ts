@@ -37,6 +37,7 @@ export abstract class Node<Kind extends Step = Step> {
   /** The port by which a fault handler's `{ok, Event}` goes on. */
   protected abstract readonly onwardPort: string;
   protected readonly log: Logger;
+  private lastUsed = { port: '', among: this.edges, edges: this.edges.get('') };
   private readonly logRetry: (message: string) => void;
   private readonly logDeadLetter: (message: string) => void;
 
@@ -70,7 +71,7 @@ export abstract class Node<Kind extends Step = Step> {
 
   /** Sends an event that was made from `item` down a port's links. Returns false if the port has none. */
   send(item: JobItem, port: string, event: Event, ordinal = 0, report?: JobItem['report']): boolean {
-    const edges = this.edges.get(port);
+    const edges = this.edgesOf(port);
     if (edges === undefined) return false;
     this.context.host.tap?.(this.step.name, port, event);
     const { job, lineage, index, hops } = item;
@@ -83,6 +84,14 @@ export abstract class Node<Kind extends Step = Step> {
       else edge.node.accept(next);
     }
     return true;
+  }
+
+  /** Nearly all events leave by the same port as the one before, which spares a look-up. */
+  private edgesOf(port: string): readonly Edge[] | undefined {
+    const { edges, lastUsed } = this;
+    if (lastUsed.port === port && lastUsed.among === edges) return lastUsed.edges;
+    this.lastUsed = { port, among: edges, edges: edges.get(port) };
+    return this.lastUsed.edges;
   }
 
   /** Whether leaving by this port counts as a hop, even when no queue lies on the way. */

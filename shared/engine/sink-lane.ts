@@ -210,7 +210,7 @@ export class SinkLane {
     const nowMs = Date.now();
     // If other writes have got through meanwhile, the sink is not down, whatever became of this one.
     if (successes === this.successes) this.updateBreaker(items, outcomes, nowMs);
-    for (let at = 0; at < items.length; at++) node.conclude(items[at] as JobItem, outcomes?.[at], nowMs);
+    concludeAll(node, items, outcomes, nowMs);
   }
 
   private returnToFront(node: ConnectorNode, items: JobItem[]): void {
@@ -313,4 +313,14 @@ export class SinkLane {
       }
     }
   }
+}
+
+/** A hot loop inside `deliver` would have all of that compiled, at some cost. */
+function concludeAll(
+  node: ConnectorNode,
+  items: JobItem[],
+  outcomes: readonly Outcome[] | undefined,
+  nowMs: number,
+): void {
+  for (let at = 0; at < items.length; at++) node.conclude(items[at] as JobItem, outcomes?.[at], nowMs);
 }

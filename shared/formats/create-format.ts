@@ -48,6 +48,7 @@ export async function createFormat(parts: FormatParts, scannerOf?: () => Scanner
     takesText: async (key) => readsText(preprocessors, ((await choose(key)) ?? own).codec),
     encode: (event, key) => choose(key)?.then((choice) => encodeWith(choice, event)) ?? encodeWith(own, event),
     terminator: own.postprocessors.at(-1)?.terminator,
+    takesAnyChunks: own.forStream.decoderSplits && preprocessors.every(({ isPlainLines }) => isPlainLines),
     afterJson: afterJson(own.codec, own.postprocessors),
     table: tableOf(own.codec, own.postprocessors),
   };

@@ -62,6 +62,8 @@ export interface Format {
   takesText?(codec?: string): Promise<boolean>;
   /** The character that ends each encoded message, if there is one. */
   readonly terminator?: string | undefined;
+  /** Where a stream's chunks end makes no difference to its events. */
+  readonly takesAnyChunks?: boolean;
   /** If `encode` gives an event's plain JSON and then a fixed text, which may be empty: that text. */
   readonly afterJson?: string | undefined;
   /** For a codec with a header, which `encode` puts in each message: the header and the events apart, for a file. */

@@ -9,6 +9,7 @@ import { Damage } from '../../formats/damage.js';
 import type { Connector, ConnectorContext, Cursor } from '../kit/connector.js';
 import type { FileReadConfig } from './file-options.js';
 import { type FilePosition, newPosition, noteBytes, stillHolds } from './file-position.js';
+import { readInBatches } from './read-in-batches.js';
 import { ResumedReading } from './resumed-reading.js';
 import { backgroundReader, localOrigin } from './source.js';
 import { type Unpacking, unpack } from './unpack.js';
@@ -51,7 +52,10 @@ export function openFileSource(config: FileReadConfig, context: ConnectorContext
     ]);
     const cursor = statOf(path).isFile() ? await context.cursor(input) : undefined;
     if (cursor === undefined) {
-      const chunks = openChunks(path, config, reader.stopped, damage);
+      const chunks =
+        context.format.takesAnyChunks && statOf(path).isFile()
+          ? unpack(readInBatches(openFile(path), READ_BYTES, reader.stopped), config, damage)
+          : openChunks(path, config, reader.stopped, damage);
       return () => context.ingest(chunks, options);
     }
     const file = await open(path).catch((error: unknown) => Promise.reject(cannotRead(path, error)));
@@ -108,6 +112,14 @@ function openStream(path: string): Readable {
     if (!isPipe) return createReadStream(path, { fd: openSync(path, 'r'), highWaterMark: READ_BYTES });
     // A blocking read of a named pipe cannot be cancelled, and would keep the process from ending.
     return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+  } catch (error) {
+    throw cannotRead(path, error);
+  }
+}
+
+function openFile(path: string): number {
+  try {
+    return openSync(path, 'r');
   } catch (error) {
     throw cannotRead(path, error);
   }
