@@ -1,4 +1,5 @@
 import { type Delivery, isEmpty, noLeftovers } from '../engine/delivery.js';
+import { consumePlain } from './consume-plain.js';
 import { type Consumer, crashReason, releaseMessages } from './consumer.js';
 import type { IncomingMessage } from './queue.js';
 import type { QueueSender } from './queue-sender.js';
@@ -21,7 +22,8 @@ export async function consume<Message extends IncomingMessage>(
   messages: readonly Message[],
 ): Promise<Message[]> {
   const suspects = messages.filter(({ receiveCount }) => receiveCount >= SUSPECT_FROM_RECEIVE);
-  if (suspects.length === 0) return attemptEach(consumer, messages, (deliveries) => run(consumer, deliveries));
+  if (suspects.length === 0)
+    return consumePlain(consumer, messages) ?? attemptEach(consumer, messages, (deliveries) => run(consumer, deliveries));
 
   suspects.sort((a, b) => b.receiveCount - a.receiveCount);
   const prime = suspects[0] as Message;

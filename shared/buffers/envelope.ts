@@ -57,9 +57,13 @@ export async function wrap(kind: Kind, text: string, { maxBytes, compress, blobs
 
 export class TooLargeError extends Error {}
 
+export function mayBeOurs(body: string): boolean {
+  return OURS.test(body);
+}
+
 /** `undefined` for a message that is not ours. */
 export async function unwrap(body: string, blobs: BlobStore | undefined): Promise<Opened | undefined> {
-  if (!OURS.test(body)) return undefined;
+  if (!mayBeOurs(body)) return undefined;
   const headerEnd = body.indexOf('\n');
   const header = parseOrUndefined(headerEnd < 0 ? body : body.slice(0, headerEnd));
   if (!isRecord(header) || typeof header.kind !== 'string') return undefined;

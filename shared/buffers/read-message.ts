@@ -36,14 +36,9 @@ export async function fetchMessage(
   blobs: BlobStore | undefined,
   scanner?: Scanner,
 ): Promise<() => ReadMessage> {
-  const sentNs = BigInt(message.sentAtMs) * 1_000_000n;
   const alone = (port: string, value: Value): Delivery =>
-    firstDelivery(entryStep, port, createEvent(value, NO_META, sentNs), message.id);
-  const plain = (): Delivery => {
-    const text = scanner?.message(message.body);
-    if (text === undefined) return alone('in', jsonOrText(message.body));
-    return firstDelivery(entryStep, 'in', new TextEvent(text, NO_META, sentNs, undefined, undefined), message.id);
-  };
+    firstDelivery(entryStep, port, createEvent(value, NO_META, sentNs(message)), message.id);
+  const plain = (): Delivery => scanPlainMessage(message, entryStep, scanner) ?? alone('in', jsonOrText(message.body));
   const giveUp = (thrown: unknown): ReadMessage => {
     if (!(thrown instanceof UnreadableError)) throw thrown;
     const dead = { delivery: alone(MESSAGE_PORT, message.body), reason: `unreadable message: ${messageOf(thrown)}` };
@@ -52,12 +47,8 @@ export async function fetchMessage(
   const decode = (opened: Opened | undefined): ReadMessage => {
     try {
       if (opened === undefined) return { deliveries: [plain()] };
-      return {
-        deliveries:
-          opened.kind === 'letter'
-            ? [revive(readDeadLetter(opened.content))]
-            : readFrame(opened.content, entryStep, scanner),
-      };
+      if (opened.kind === 'letter') return { deliveries: [revive(readDeadLetter(opened.content))] };
+      return { deliveries: readFrame(opened.content, entryStep, scanner) };
     } catch (thrown) {
       return giveUp(thrown);
     }
@@ -66,6 +57,16 @@ export async function fetchMessage(
     (opened) => () => decode(opened),
     (thrown: unknown) => () => giveUp(thrown),
   );
+}
+
+/** The one event of a message that another producer sent, if the scanner takes it. */
+export function scanPlainMessage(message: IncomingMessage, entryStep: string, scanner: Scanner | undefined): Delivery | undefined {
+  const text = scanner?.message(message.body);
+  return text && firstDelivery(entryStep, 'in', new TextEvent(text, NO_META, sentNs(message), undefined, undefined), message.id);
+}
+
+function sentNs({ sentAtMs }: IncomingMessage): bigint {
+  return BigInt(sentAtMs) * 1_000_000n;
 }
 
 function jsonOrText(body: string): Value {

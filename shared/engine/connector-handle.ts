@@ -29,6 +29,7 @@ export class ConnectorHandle {
   private opening: Promise<Connector> | undefined;
   private closing: Promise<void> | undefined;
   private isOpen = false;
+  private opened: Connector | undefined;
   private mayConnect = false;
   private fetched: readonly string[] = [];
   private keepsRunning = false;
@@ -62,6 +63,7 @@ export class ConnectorHandle {
       opening.then(
         (connector) => {
           settle(true);
+          if (this.opening === opening) this.opened = connector;
           if (this.mayConnect && this.opening === opening) connector.connect?.();
         },
         () => settle(false),
@@ -93,6 +95,11 @@ export class ConnectorHandle {
     this.closing ??= this.close().finally(() => (this.closing = undefined));
     await this.closing;
     return this.get();
+  }
+
+  /** What `getFresh` would give, if that needs no waiting. */
+  get ready(): Connector | undefined {
+    return this.opening && this.isOpen && !this.usesSecrets ? this.opened : undefined;
   }
 
   /** Whether the connector was opened with fetched secrets, and can be opened again with newer ones. */

@@ -192,7 +192,7 @@ export class SinkLane {
     let outcomes: readonly Outcome[] | undefined;
     try {
       const wasOpen = this.connector !== undefined;
-      this.connector = await this.withinTime(() => this.handle.getFresh());
+      this.connector = this.handle.ready ?? (await this.withinTime(() => this.handle.getFresh()));
       // The sink's batch size is known only once it is open, so the first batch is cut again.
       if (!wasOpen) return this.returnToFront(node, items);
       const write = this.write.bind(this, this.connector, items, meter);

@@ -83,7 +83,7 @@ const dataOf = (written) =>
     .replace(/^\{"_aws".*\n/gm, '');
 mustAgree('worker', ...Object.values(results).map(dataOf));
 report('Worker bundle on frames: time an event, to Powertools', ratio('frames', 'powertools'), { atMost: 1 });
-report('The same, on one plain event a message', ratio('plain', 'powertools'));
+report('The same, on one plain event a message', ratio('plain', 'powertools'), { atMost: 1 });
 
 const probe = join(dir, 'probe.mjs');
 writeFileSync(
