@@ -23,7 +23,9 @@ export async function consume<Message extends IncomingMessage>(
 ): Promise<Message[]> {
   const suspects = messages.filter(({ receiveCount }) => receiveCount >= SUSPECT_FROM_RECEIVE);
   if (suspects.length === 0)
-    return consumePlain(consumer, messages) ?? attemptEach(consumer, messages, (deliveries) => run(consumer, deliveries));
+    return (
+      consumePlain(consumer, messages) ?? attemptEach(consumer, messages, (deliveries) => run(consumer, deliveries))
+    );
 
   suspects.sort((a, b) => b.receiveCount - a.receiveCount);
   const prime = suspects[0] as Message;

@@ -60,9 +60,16 @@ export async function fetchMessage(
 }
 
 /** The one event of a message that another producer sent, if the scanner takes it. */
-export function scanPlainMessage(message: IncomingMessage, entryStep: string, scanner: Scanner | undefined): Delivery | undefined {
+export function scanPlainMessage(
+  message: IncomingMessage,
+  entryStep: string,
+  scanner: Scanner | undefined,
+): Delivery | undefined {
   const text = scanner?.message(message.body);
-  return text && firstDelivery(entryStep, 'in', new TextEvent(text, NO_META, sentNs(message), undefined, undefined), message.id);
+  return (
+    text &&
+    firstDelivery(entryStep, 'in', new TextEvent(text, NO_META, sentNs(message), undefined, undefined), message.id)
+  );
 }
 
 function sentNs({ sentAtMs }: IncomingMessage): bigint {

@@ -18,7 +18,7 @@ import {
 } from './delivery.js';
 import { EngineContext } from './engine-context.js';
 import type { Host } from './host.js';
-import { Job, type JobItem, toJobItem } from './job.js';
+import { FreshItem, Job, type JobItem, toJobItem } from './job.js';
 import type { Edge, Node } from './node.js';
 import type { PacingStats } from './pacing.js';
 import type { Pipeline } from './pipeline.js';
@@ -168,7 +168,7 @@ export class Engine {
     const identityOf = identities(id);
     const itemOf = (event: Event, ordinal: number): JobItem => {
       const { lineage, index, path } = identityOf(ordinal);
-      return { job, port: SOURCE_PORT, event, lineage, index, path, attempts: 0, hops: 0, report: undefined };
+      return new FreshItem(job, SOURCE_PORT, event, lineage, index, path, 0, undefined);
     };
     let ordinal = 0;
     for (const event of events) node.publish(itemOf(event, ordinal++), event, 0);

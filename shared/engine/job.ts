@@ -66,15 +66,50 @@ export interface JobItem extends Identity, RetryProgress {
   readonly report: ((delivered: boolean) => void) | undefined;
 }
 
+// What is made for each event comes from a constructor. Having seen the objects of a literal outlive one collection,
+// V8 puts all later ones in its old space, where they keep their events and input until a full collection.
+
+/** An event that has just come to a step. */
+export class FreshItem implements JobItem {
+  readonly attempts: number = 0;
+
+  constructor(
+    readonly job: Job,
+    readonly port: string,
+    readonly event: Event,
+    readonly lineage: string,
+    readonly index: number,
+    readonly path: number,
+    readonly hops: number,
+    readonly report: JobItem['report'],
+  ) {}
+}
+
+class LeftDelivery implements Delivery {
+  constructor(
+    readonly step: string,
+    readonly port: string,
+    readonly event: Event,
+    readonly lineage: string,
+    readonly index: number,
+    readonly path: number,
+    readonly attempts: number,
+    readonly waitedMs: number | undefined,
+    readonly hops: number,
+    readonly notBeforeMs: number | undefined,
+  ) {}
+}
+
 export function toJobItem(job: Job, delivery: Delivery): JobItem {
   const { port, event, lineage, index, path, attempts, waitedMs, hops } = delivery;
-  const item = { job, port, event, lineage, index, path, attempts, hops, report: undefined };
+  const item = new FreshItem(job, port, event, lineage, index, path, hops, undefined);
   const { booking } = delivery;
-  return waitedMs === undefined && booking === undefined ? item : { ...item, waitedMs, booking };
+  if (attempts === 0 && waitedMs === undefined && booking === undefined) return item;
+  return { ...item, attempts, waitedMs, booking };
 }
 
 export function toDelivery(step: string, item: JobItem, notBeforeMs?: number): Delivery {
   const { port, event, lineage, index, path, attempts, waitedMs, hops } = item;
-  const delivery = { step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs };
+  const delivery = new LeftDelivery(step, port, event, lineage, index, path, attempts, waitedMs, hops, notBeforeMs);
   return item.booking === undefined ? delivery : { ...delivery, booking: item.booking };
 }

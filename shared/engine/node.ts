@@ -6,7 +6,7 @@ import type { Value } from '../values/value.js';
 import { forkPath, mixPath } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
 import { eventIdOf } from './event-id.js';
-import { type JobItem, toDelivery } from './job.js';
+import { FreshItem, type JobItem, toDelivery } from './job.js';
 import { NoAttempt } from './outcomes.js';
 import { rateLimited } from './rate-limited-log.js';
 import { DEFAULT_RETRY, type RetryPolicy, type Wait } from './retry-policy.js';
@@ -78,7 +78,7 @@ export abstract class Node<Kind extends Step = Step> {
     const forked = forkPath(item.path, ordinal);
     for (const edge of edges) {
       const path = mixPath(forked, edge.salt);
-      const next: JobItem = { job, port: edge.port, event, lineage, index, path, attempts: 0, hops, report };
+      const next = new FreshItem(job, edge.port, event, lineage, index, path, hops, report);
       if (edge.node === undefined) job.leftovers.forwarded.push(toDelivery(edge.step, next));
       else if (this.isHop(item, port)) edge.node.acceptAfterHop({ ...next, hops: hops + 1 });
       else edge.node.accept(next);
