@@ -1,4 +1,5 @@
 import { type FunctionProgram, METRICS_NAMESPACE, STORE_FAILURES } from '../shared/aws/function-program.js';
+import { entryOf } from '../shared/collections.js';
 import type { Engine } from '../shared/engine/engine.js';
 import { measure, ownMetricsOf, toMetricEvents } from '../shared/engine/metrics.js';
 import type { Node } from '../shared/engine/node.js';
@@ -7,11 +8,13 @@ import type { Measurement } from '../shared/engine/pipeline.js';
 import { FATES, StepStats } from '../shared/engine/stats.js';
 import { BACKLOG_SECONDS } from '../shared/rate/limit.js';
 import { mapRecord, type ValueRecord } from '../shared/values/value.js';
+import { MetricLine } from './metric-line.js';
 import { writeOwnLines } from './own-lines.js';
 
 /** Reports what has happened since the last report, so that the counts of many instances simply add up. */
 export class Telemetry {
   private readonly reported = new Map<string, StepStats>();
+  private readonly lines = new Map<string, MetricLine>();
   private readonly measured = new Map<string, ValueRecord>();
   private readonly reportedPacing = new Map<string, PacingStats>();
   private storeFailures = 0;
@@ -58,21 +61,22 @@ export class Telemetry {
     const { stats } = node;
     const step = node.step.name;
     const before = this.reported.get(step) ?? new StepStats();
-    const fates = FATES.filter((fate) => stats[fate] > before[fate]);
-    const values: Record<string, number> = Object.fromEntries(fates.map((fate) => [fate, stats[fate] - before[fate]]));
+    const line = this.lineOf(step);
+    for (const fate of FATES) if (stats[fate] > before[fate]) line.add(fate, stats[fate] - before[fate]);
     const { count, levels } = ownMetricsOf(node);
-    if (count && stats.tallied > before.tallied) values[count] = stats.tallied - before.tallied;
-    if (stats.received > before.received || stats.emitted > before.emitted) Object.assign(values, levels);
-    const Metrics = Object.keys(values).map((Name): object => ({ Name, Unit: 'Count' }));
-    if (Metrics.length === 0) return '';
-    this.reported.set(step, { ...stats });
-    if (values.delivered) {
-      values.latency = Math.round((stats.latencyMs - before.latencyMs) / values.delivered);
-      Metrics.push({ Name: 'latency', Unit: 'Milliseconds' });
-    }
-    const directive = { Namespace: METRICS_NAMESPACE, Dimensions: [['app', 'step']], Metrics };
-    const _aws = { Timestamp: Date.now(), CloudWatchMetrics: [directive] };
-    return `${JSON.stringify({ _aws, app: this.program.app, step, ...values })}\n`;
+    if (count && stats.tallied > before.tallied) line.add(count, stats.tallied - before.tallied);
+    if (levels && (stats.received > before.received || stats.emitted > before.emitted))
+      for (const [name, level] of Object.entries(levels)) line.add(name, level);
+    const delivered = stats.delivered - before.delivered;
+    if (delivered > 0)
+      line.add('latency', Math.round((stats.latencyMs - before.latencyMs) / delivered), 'Milliseconds');
+    const text = line.take();
+    if (text !== '') this.reported.set(step, Object.assign(before, stats));
+    return text;
+  }
+
+  private lineOf(step: string): MetricLine {
+    return entryOf(this.lines, step, () => new MetricLine(this.program.app, step));
   }
 
   private pacingMetrics(step: string, stats: PacingStats): string {

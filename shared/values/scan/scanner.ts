@@ -10,16 +10,20 @@ import type { ScannedBytes } from './span.js';
 const LONE_SURROGATE = /\p{Surrogate}/u;
 /** Short tapes share an array of this length, as making one costs more than scanning a line. */
 const SLAB_LENGTH = 2048;
+/** So do short messages. Node's own pool is too small for more than a few. */
+const POOL_BYTES = 128 * 1024;
 
 let slab = new Int32Array(0);
 let slabUsed = 0;
+let pool = Buffer.alloc(0);
+let poolUsed = 0;
 let inputs = 0;
 
 export function openScanner(paths: readonly (readonly string[])[]): Scanner {
   const scan: Scan = { tree: new PathTree(paths), checksAllKeys: false };
   const open = (data: Chunk): Lines | undefined => {
     if (data.length === 0 || data.length > MAX_EVENT_BYTES) return undefined;
-    const bytes = toBuffer(data);
+    const bytes = typeof data === 'string' ? bytesOf(data) : toBuffer(data);
     const encoding = encodingOf(data, bytes);
     const machine = encoding && bytes.length <= MAX_EVENT_BYTES ? sharedMachine() : undefined;
     return encoding && machine && new Lines(machine, scan, bytes, encoding);
@@ -34,10 +38,19 @@ export function openScanner(paths: readonly (readonly string[])[]): Scanner {
   };
 }
 
+function bytesOf(text: string): Buffer {
+  const mostBytes = 3 * text.length;
+  if (mostBytes > POOL_BYTES / 2) return Buffer.from(text);
+  if (poolUsed + mostBytes > pool.length) [pool, poolUsed] = [Buffer.allocUnsafeSlow(POOL_BYTES), 0];
+  const start = poolUsed;
+  poolUsed += pool.write(text, start);
+  return pool.subarray(start, poolUsed);
+}
+
 function encodingOf(data: Chunk, bytes: Buffer): ScannedBytes['encoding'] | undefined {
   if (typeof data !== 'string') return isAscii(bytes) ? 'latin1' : isUtf8(bytes) ? 'utf8' : undefined;
-  if (LONE_SURROGATE.test(data)) return undefined;
-  return bytes.length === data.length ? 'latin1' : 'utf8';
+  if (bytes.length === data.length) return 'latin1';
+  return LONE_SURROGATE.test(data) ? undefined : 'utf8';
 }
 
 class Lines implements LineReader, ScannedBytes {
