@@ -1,5 +1,6 @@
 import { Annotations, App, Stack } from 'aws-cdk-lib';
 import { AppConstruct } from './app-construct.js';
+import { STACK_DESCRIPTION } from './assembly-files.js';
 import type { BundledApp } from './bundle-app.js';
 
 const CONTEXT = {
@@ -23,7 +24,7 @@ export function assemble(bundledApps: readonly BundledApp[], outdir?: string): A
   for (const bundled of bundledApps) {
     const { name, region, account } = bundled.deployment;
     const stack = new Stack(app, name, {
-      description: `Groundwire app ${name}`,
+      description: STACK_DESCRIPTION + name,
       env: { ...(region && { region }), ...(account && { account }) },
     });
     // CDK leaves this id out of logical ids.

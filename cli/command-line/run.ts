@@ -76,7 +76,7 @@ export function addRunCommands(program: Command): void {
     .option('--seed <number>', 'decides how late schedules fire and how queues reorder (default: random)', toCount)
     .option('--account-concurrency <number>', 'the most invocations at once in the account (default: 10)', toCount)
     .addOption(repeatable('--value <reference=text>', 'create ssm:/path or secret:NAME with this text'))
-    .addOption(dataOption('where the objects that file sinks wrote are saved at the end'))
+    .addOption(dataOption('where assemblies are cached, and the objects that file sinks wrote are saved at the end'))
     .addHelpText('after', examples('emulate config/demo --for 20s', 'emulate --assembly cdk.out'))
     .action((given: string[], flags: ApiFlag & { assembly?: string; stack?: string }, command: Command) => {
       const { files, api } = separateApiFromFiles(given, flags);

@@ -44,6 +44,7 @@ export async function emulate(files: string[], flags: EmulateFlags): Promise<num
     const url = await listen(server, address);
     const options = {
       assembly: flags.assembly,
+      cacheDir: join(flags.data, 'assemblies'),
       stackName: flags.stack,
       endpoint: flags.endpoint,
       values: flags.value,

@@ -1,9 +1,10 @@
+import { suggest } from '../../compiler/diagnostics/suggest.js';
 import { counted } from '../../compiler/diagnostics/wording.js';
 import { BufferSender } from '../../control/buffer-sender.js';
 import { choose, DeployedApp, holdsTicks } from '../../control/deployed/deployed-app.js';
 import { AppStore, UNLABELLED } from '../../local/store/app-store.js';
 import { runningApps } from '../../local/store/claims.js';
-import { appStoreNamed, describeApp, isGone, knownApps } from '../../local/store/known-apps.js';
+import { appStoreNamed, describeApp, isGone, type KnownApp, knownApps } from '../../local/store/known-apps.js';
 import { Store, storeWriter } from '../../local/store/store.js';
 import type { Value } from '../../shared/values/value.js';
 import { untilAborted } from '../../shared/waiting.js';
@@ -13,6 +14,7 @@ import { interruptible } from '../terminal/interruption.js';
 import { withProgress } from '../terminal/progress.js';
 
 const EVENTS_A_SEND = 5000;
+const BUFFERS = 'buffer/';
 
 interface SendFlags extends TargetFlags {
   readonly buffer?: string | undefined;
@@ -48,20 +50,36 @@ export async function send(events: string[], flags: SendFlags): Promise<number> 
   return 0;
 }
 
-async function localBuffer({ data, localApp, buffer = 'default' }: SendFlags): Promise<BufferSender> {
+async function localBuffer({ data, localApp, buffer }: SendFlags): Promise<BufferSender> {
   const store = await Store.open(data);
-  const step = buffer.includes('/') ? buffer : `buffer/${buffer}`;
+  const step = buffer?.includes('/') ? buffer : BUFFERS + (buffer ?? 'default');
   const app = localApp === undefined ? appWith(step, store) : appStoreNamed(store, localApp);
+  const meant = knownApps(store).filter((one) => (localApp === undefined ? !isGone(store, one) : one.name === localApp));
+  if (localApp !== UNLABELLED && !meant.some(({ steps }) => steps.includes(step))) {
+    if (meant.length > 0 && (buffer ?? localApp) !== undefined) throw noSuchBuffer(buffer ?? 'default', meant, store);
+    // No name can be checked before the first run, and `default` may be meant for an app that is yet to run.
+    if (meant.length > 0 || (buffer ?? 'default') !== 'default')
+      process.stderr.write(`warning: no app in ${store.dir} has ${step} yet\n`);
+  }
   return new BufferSender(
     step,
     storeWriter(async (messages) => void app.send(step, messages)),
   );
 }
 
+function noSuchBuffer(buffer: string, apps: readonly KnownApp[], store: Store): Error {
+  const buffers = apps.flatMap(({ steps }) => steps).filter((step) => /^buffer\/|\/buffer$/.test(step));
+  const names = buffers.map((step) => (step.startsWith(BUFFERS) ? step.slice(BUFFERS.length) : step));
+  const where = apps.map((app) => describeApp(store, app)).join(' or ');
+  return new Error(
+    `there is no buffer \`${buffer}\` in ${where}: ${suggest(buffer, names) ?? 'there are none'}\n` +
+      `for a buffer that has not run yet, use --local-app ${UNLABELLED}`,
+  );
+}
+
 /** While no app has the buffer, its events are unlabelled, and go to the first app that runs with it. */
 function appWith(step: string, store: Store): AppStore {
-  const known = knownApps(store);
-  const apps = known.filter((app) => app.steps.includes(step) && !isGone(store, app));
+  const apps = knownApps(store).filter((app) => app.steps.includes(step) && !isGone(store, app));
   if (apps.length > 1) {
     const live = runningApps(store);
     const [running, another] = apps.filter(({ name }) => live.has(name));
@@ -72,7 +90,6 @@ function appWith(step: string, store: Store): AppStore {
     const choices = apps.map((app) => describeApp(store, app)).join(', ');
     throw new Error(`several apps in ${store.dir} have ${step}; name one with --local-app: ${choices}`);
   }
-  if (apps.length === 0 && known.length > 1) process.stderr.write(`warning: no app in ${store.dir} has ${step} yet\n`);
   return new AppStore(store, apps[0]?.name ?? UNLABELLED);
 }
 

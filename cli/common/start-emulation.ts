@@ -22,11 +22,11 @@ async function planBeside(files: readonly string[]): Promise<Plan | undefined> {
  */
 export async function startEmulation(
   files: readonly string[],
-  options: EmulationOptions & { readonly assembly?: string | undefined },
+  options: EmulationOptions & { readonly assembly?: string | undefined; readonly cacheDir?: string },
 ): Promise<Emulation | undefined> {
-  const { assembly } = options;
+  const { assembly, cacheDir } = options;
   const assemblyDir = assembly ?? join(createWorkDir(), 'cdk.out');
-  const plan = assembly === undefined ? (await synthesize([files], assemblyDir, 'run'))?.[0] : await planBeside(files);
+  const plan = assembly === undefined ? (await synthesize([files], assemblyDir, { purpose: 'run', cacheDir }))?.[0] : await planBeside(files);
   if (plan === undefined) return undefined;
   return interruptible((interrupted) =>
     withProgress((show) => {

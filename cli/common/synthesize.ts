@@ -1,6 +1,8 @@
 import { compileApp, type Purpose } from '../../compiler/compile.js';
 import type { Plan } from '../../compiler/plan/plan.js';
 import { reporting } from '../../compiler/reporting.js';
+import { AssemblyCache } from '../../infra/assembly-cache.js';
+import { replaceAssembly } from '../../infra/assembly-files.js';
 import { type BundledApp, bundleApp } from '../../infra/bundle-app.js';
 import { createWorkDir } from '../../infra/work-dir.js';
 import { checkpoint, interruptible } from '../terminal/interruption.js';
@@ -9,6 +11,12 @@ import { withProgress } from '../terminal/progress.js';
 
 type Apps = readonly (readonly string[])[];
 
+interface SynthOptions {
+  readonly purpose?: Purpose;
+  /** Where assemblies are kept for use again. `outDir` must then be a scratch folder. */
+  readonly cacheDir?: string | undefined;
+}
+
 /**
  * Compiles and bundles each app, then writes one cloud assembly. If any app has errors, prints them and returns
  * undefined.
@@ -16,12 +24,12 @@ type Apps = readonly (readonly string[])[];
 export function synthesize(
   apps: Apps,
   outDir: string | undefined,
-  purpose: Purpose = 'synth',
+  options: SynthOptions = {},
 ): Promise<Plan[] | undefined> {
   return interruptible((interrupted) =>
     withProgress(async (show) => {
       // A signal takes effect between stages, when no bundler is writing to the scratch folder.
-      const plans = await writeAssembly(apps, outDir, purpose, (stage) =>
+      const plans = await writeAssembly(apps, outDir, options, (stage) =>
         checkpoint(interrupted).then(() => show(stage)),
       );
       await checkpoint(interrupted);
@@ -33,7 +41,7 @@ export function synthesize(
 async function writeAssembly(
   apps: Apps,
   outDir: string | undefined,
-  purpose: Purpose,
+  { purpose = 'synth', cacheDir }: SynthOptions,
   begin: (stage: string) => Promise<void>,
 ): Promise<Plan[] | undefined> {
   const workDir = createWorkDir();
@@ -52,6 +60,8 @@ async function writeAssembly(
     });
   }
   if (bundledApps.length < apps.length) return undefined;
+  const cache = cacheDir === undefined ? undefined : new AssemblyCache(cacheDir, bundledApps);
+  if (outDir !== undefined && cache?.restore(outDir)) return plans;
   await begin('loading the CDK');
   const { assemble, refuseDeployment } = await import('../../infra/assemble.js');
   await begin('writing the template');
@@ -66,6 +76,11 @@ async function writeAssembly(
       for (const reason of reasons) refuseDeployment(app, deployment.name, reason);
     }
   }
-  app.synth();
+  if (outDir === undefined) {
+    app.synth();
+  } else {
+    replaceAssembly(outDir, () => app.synth());
+    cache?.save(outDir);
+  }
   return plans;
 }

@@ -62,22 +62,37 @@ export class Diagnostics {
   }
 }
 
-const EXCERPT_WIDTH = 120;
+const EXCERPT_WIDTH = 160;
+const LONGEST_WORD = 200;
+const LONGEST_MESSAGE = 1000;
+
+/** A message may quote a name or a value of any length. Its end is kept, since that often has the cause. */
+function shortened(message: string): string {
+  const cut = (text: string, most: number, kept: number): string =>
+    text.length > most ? `${text.slice(0, kept)}…${text.slice(-kept)}` : text;
+  return cut(
+    message.replace(/\S+/g, (word) => cut(word, LONGEST_WORD, 40)),
+    LONGEST_MESSAGE,
+    200,
+  );
+}
 
 export function formatDiagnostic({ severity, code, message, place, hint }: Diagnostic): string {
   const { line, column, lineText } = place.file.locate(place.start);
-  const from = column > EXCERPT_WIDTH ? column - EXCERPT_WIDTH / 2 : 0;
+  const from = Math.max(0, Math.min(column - EXCERPT_WIDTH / 2, lineText.length - EXCERPT_WIDTH));
+  const to = from + EXCERPT_WIDTH;
   const excerpt = maskSecrets(lineText)
-    .slice(from, from + 2 * EXCERPT_WIDTH)
+    .slice(from, to)
     .replace(/\p{Cc}/gu, ' ');
+  const [before, after] = [from > 0 ? '…' : '', to < lineText.length ? '…' : ''];
   const offset = column - 1 - from;
   const carets = '^'.repeat(Math.max(1, Math.min(place.end - place.start, excerpt.length - offset)));
   const gutter = ' '.repeat(String(line).length);
   return [
-    `${describePlace(place)}: ${severity}[${code}]: ${message}\n`,
-    ` ${line} | ${excerpt}\n`,
-    ` ${gutter} | ${' '.repeat(offset)}${carets}\n`,
-    hint ? ` ${gutter} = hint: ${hint}\n` : '',
+    `${describePlace(place)}: ${severity}[${code}]: ${shortened(message)}\n`,
+    ` ${line} | ${before}${excerpt}${after}\n`,
+    ` ${gutter} | ${' '.repeat(before.length + offset)}${carets}\n`,
+    hint ? ` ${gutter} = hint: ${shortened(hint)}\n` : '',
   ].join('');
 }
 

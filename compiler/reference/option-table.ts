@@ -28,7 +28,13 @@ function formsOf(schema: Schema): Schema[] {
 }
 
 function rowsOf(schema: Schema, prefix: string): string[][] {
-  return formsOf(schema).flatMap((form) => {
+  const forms = formsOf(schema);
+  const records = forms.filter(({ properties }) => properties);
+  const need = (name: string): string => {
+    if (!records.every(({ required }) => required?.includes(name))) return 'one of these';
+    return prefix === '' ? 'required' : `required in ${quoted(prefix.slice(0, -1))}`;
+  };
+  return forms.flatMap((form) => {
     if (isSchema(form.items)) return rowsOf(form.items, `${prefix.slice(0, -1)}[].`);
     if (isSchema(form.additionalProperties) && !form.properties)
       return rowsOf(form.additionalProperties, `${prefix}NAME.`);
@@ -38,7 +44,7 @@ function rowsOf(schema: Schema, prefix: string): string[][] {
       const row = [
         quoted(prefix + name),
         typeOf(field),
-        form.required?.includes(name) ? 'required' : fallback,
+        form.required?.includes(name) ? need(name) : fallback,
         field.description ?? '',
       ];
       return [row, ...rowsOf(field, `${prefix}${name}.`)];
@@ -53,7 +59,7 @@ function isSchema(candidate: unknown): candidate is Schema {
 function typeOf(schema: Schema): string {
   const names = formsOf(schema).flatMap((form) => {
     const choices = form.enum ?? (form.const === undefined ? undefined : [form.const]);
-    if (choices) return choices.map((choice) => quoted(String(choice)));
+    if (choices) return choices.map((choice) => quoted(choice === '' ? '""' : String(choice)));
     if (form.type === 'array') return isSchema(form.items) ? `list of ${typeOf(form.items)}` : 'list';
     return form.type === 'object' ? 'record' : (form.type ?? 'any');
   });

@@ -151,7 +151,7 @@ test('a module that connects, or cannot start, fails its case and no other', asy
   const { stdout } = await runCases(files, `env: {BROKEN: 1}\n${sending}`, env + sending, `mock: [mine]\n${sending}`);
   peer.close();
   expect(stdout).toMatch(
-    /case 1\n +cannot start `mine`: no luck\n.*case 2\n.*no network: list it under `mock`\n1 passed/,
+    /case 1\n +cannot start `mine`: no luck\n.*case 2\n +the module `mine` tried to connect, and a test has no network: list `mine` under `mock`\n1 passed/,
   );
   expect(connections).toBe(0);
 });

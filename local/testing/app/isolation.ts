@@ -1,6 +1,10 @@
+import { ChildProcess } from 'node:child_process';
+import { Socket as UdpSocket } from 'node:dgram';
+import type { EventEmitter } from 'node:events';
 import { syncBuiltinESMExports } from 'node:module';
-import { Socket } from 'node:net';
+import { Server, Socket } from 'node:net';
 import timerPromises from 'node:timers/promises';
+import { runningUserCode } from '../../../shared/connectors/module/user-code.js';
 import type { VirtualClock } from './virtual-clock.js';
 
 /** Sets properties, and returns a function that restores their old values. */
@@ -35,6 +39,30 @@ export function isolate(clock: VirtualClock, onConnect: () => void): () => void 
   return () => {
     for (const restore of restorers) restore();
     syncBuiltinESMExports();
+  };
+}
+
+/** Has `open` hold the owner of each process and server that users' code has open. Returns a function that ends this. */
+export function trackOpened(open: Map<object, string>): () => void {
+  const track = (prototype: object, method: string): (() => void) => {
+    const original: (...given: unknown[]) => unknown = Reflect.get(prototype, method);
+    function tracked(this: EventEmitter, ...given: unknown[]): unknown {
+      const owner = runningUserCode();
+      if (owner !== undefined) {
+        open.set(this, owner);
+        this.once('close', () => open.delete(this));
+      }
+      return original.apply(this, given);
+    }
+    return override(prototype, { [method]: tracked });
+  };
+  const restorers = [
+    track(ChildProcess.prototype, 'spawn'),
+    track(Server.prototype, 'listen'),
+    track(UdpSocket.prototype, 'bind'),
+  ];
+  return () => {
+    for (const restore of restorers) restore();
   };
 }
 

@@ -9,6 +9,9 @@ export class PendingWork {
   private onEnd: (() => void) | undefined;
   private readonly faults: unknown[] = [];
 
+  /** `overdue` makes the fault for real work that goes on for too long. */
+  constructor(private readonly overdue: (seconds: number) => Error) {}
+
   get isIdle(): boolean {
     return this.underWay === 0;
   }
@@ -45,8 +48,7 @@ export class PendingWork {
         resolve();
       };
       const limit = setRealTimeout(() => {
-        const seconds = LONGEST_REAL_WORK_MS / 1000;
-        this.abort(new Error(`a module kept a process or a server open for ${seconds} s: list it under \`mock\``));
+        this.abort(this.overdue(LONGEST_REAL_WORK_MS / 1000));
         finish();
       }, LONGEST_REAL_WORK_MS).unref();
       process.on('beforeExit', finish);

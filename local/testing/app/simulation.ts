@@ -8,6 +8,7 @@ import type {
   Schedule,
 } from '../../../shared/connectors/kit/connector.js';
 import { ceilToMs } from '../../../shared/connectors/local/time-units.js';
+import { runningUserCode } from '../../../shared/connectors/module/user-code.js';
 import { firstDelivery } from '../../../shared/engine/delivery.js';
 import { Engine } from '../../../shared/engine/engine.js';
 import type { Host } from '../../../shared/engine/host.js';
@@ -23,7 +24,7 @@ import { linkSteps } from '../../link-steps.js';
 import { superviseUserCode } from '../../stray-errors.js';
 import { type AppSteps, isModule, isTimer, stepsNamed } from './app-steps.js';
 import type { AppCase } from './case-file.js';
-import { isolate } from './isolation.js';
+import { isolate, trackOpened } from './isolation.js';
 import { memoryAccounts } from './memory-accounts.js';
 import { MemoryBuffers } from './memory-buffers.js';
 import { PendingWork } from './pending-work.js';
@@ -46,7 +47,10 @@ export class Simulation {
   readonly buffers: MemoryBuffers;
   private readonly clock: VirtualClock;
   private readonly engine: Engine;
-  private readonly pendingWork = new PendingWork();
+  private readonly opened = new Map<object, string>();
+  private readonly pendingWork = new PendingWork((seconds) =>
+    this.blame([...this.opened.values()].at(-1), `kept a process or a server open for ${seconds} s`),
+  );
   private readonly doubles = new Map<string, SinkDouble>();
   private readonly real: readonly PlannedStep[];
   /** The built-in connectors that doubles have replaced, and the contexts of those that the engine has opened. */
@@ -73,8 +77,9 @@ export class Simulation {
   /** Starts the app, calls `drive`, and then closes the app. */
   async run<T>(drive: () => Promise<T>): Promise<T> {
     const restore = isolate(this.clock, () =>
-      this.pendingWork.abort(new Error('a module tried to connect, and a test has no network: list it under `mock`')),
+      this.pendingWork.abort(this.blame(runningUserCode(), 'tried to connect, and a test has no network')),
     );
+    const stopTracking = trackOpened(this.opened);
     const stopSupervising = superviseUserCode(
       (message) => process.stderr.write(`warning: ${this.engine.redact(message)}\n`),
       (reason) => this.pendingWork.abort(new Error(reason)),
@@ -91,8 +96,17 @@ export class Simulation {
       }
     } finally {
       stopSupervising();
+      stopTracking();
       restore();
     }
+  }
+
+  /** Says whose code did what a test does not allow, and what to mock if that would help. */
+  private blame(owner: string | undefined, deed: string): Error {
+    const modules = this.real.filter(isModule).map(({ step }) => `\`${step.label}\``);
+    const suspects = new Set(modules.filter((label) => owner === undefined || owner === `the module ${label}`));
+    const advice = suspects.size > 0 ? `: list ${[...suspects].join(' or ')} under \`mock\`` : '';
+    return new Error(`${owner ?? "the app's code"} ${deed}${advice}`);
   }
 
   doublesOf(sink: string): SinkDouble[] {
