@@ -127,7 +127,7 @@ export const SETTINGS = z.strictObject({
       'Where functions, listeners and Kafka pollers run. The subnets need a NAT gateway, or an endpoint for each service ' +
         'that the app calls: SQS and S3; DynamoDB for state, ordered buffers, cursors and rates; Secrets Manager for ' +
         'secrets; SSM for parameters; and the service of each AWS connector. A listener also needs ECR and CloudWatch ' +
-        "Logs, and a Kafka source Lambda and STS. Answers to WebSocket clients need the NAT gateway.",
+        'Logs, and a Kafka source Lambda and STS. Answers to WebSocket clients need the NAT gateway.',
     ),
   alarm_topic: z.string().startsWith('arn:').optional().describe('The ARN of an SNS topic that alarms go to.'),
   dashboard: z.boolean().default(false).describe('Adds a CloudWatch dashboard for the app.'),

@@ -40,7 +40,9 @@ export function replaceAssembly(dir: string, write: () => void): void {
 function stacksIn(dir: string): { isOurs: boolean; names: string[] }[] {
   const read = (name: string | undefined): AssemblyFile => JSON.parse(readFileSync(join(dir, name ?? ''), 'utf8'));
   const isMadeByCdk = (name: string | undefined): name is string =>
-    name !== undefined && name === basename(name) && /^asset\.[\da-f]{64}$|\.(template|assets|metadata)\.json$/.test(name);
+    name !== undefined &&
+    name === basename(name) &&
+    /^asset\.[\da-f]{64}$|\.(template|assets|metadata)\.json$/.test(name);
   try {
     const { artifacts = {} } = read('manifest.json');
     const stacks = Object.values(artifacts).filter(({ type }) => type === 'aws:cloudformation:stack');

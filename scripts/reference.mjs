@@ -4,6 +4,6 @@ import { join } from 'node:path';
 import { root } from './source-files.mjs';
 
 await import('./setup.mjs');
-/** @type {typeof import('../compiler/reference/pages.js')} */
-const { referencePages } = await import(new URL('../dist/compiler/reference/pages.js', import.meta.url).href);
-for (const [path, text] of Object.entries(await referencePages())) writeFileSync(join(root, path), text);
+/** @type {typeof import('../cli/command-line/reference.js')} */
+const { generatedFiles } = await import(new URL('../dist/cli/command-line/reference.js', import.meta.url).href);
+for (const [path, text] of Object.entries(await generatedFiles())) writeFileSync(join(root, path), text);

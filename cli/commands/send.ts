@@ -54,7 +54,9 @@ async function localBuffer({ data, localApp, buffer }: SendFlags): Promise<Buffe
   const store = await Store.open(data);
   const step = buffer?.includes('/') ? buffer : BUFFERS + (buffer ?? 'default');
   const app = localApp === undefined ? appWith(step, store) : appStoreNamed(store, localApp);
-  const meant = knownApps(store).filter((one) => (localApp === undefined ? !isGone(store, one) : one.name === localApp));
+  const meant = knownApps(store).filter((one) =>
+    localApp === undefined ? !isGone(store, one) : one.name === localApp,
+  );
   if (localApp !== UNLABELLED && !meant.some(({ steps }) => steps.includes(step))) {
     if (meant.length > 0 && (buffer ?? localApp) !== undefined) throw noSuchBuffer(buffer ?? 'default', meant, store);
     // No name can be checked before the first run, and `default` may be meant for an app that is yet to run.

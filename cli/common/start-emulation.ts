@@ -26,7 +26,10 @@ export async function startEmulation(
 ): Promise<Emulation | undefined> {
   const { assembly, cacheDir } = options;
   const assemblyDir = assembly ?? join(createWorkDir(), 'cdk.out');
-  const plan = assembly === undefined ? (await synthesize([files], assemblyDir, { purpose: 'run', cacheDir }))?.[0] : await planBeside(files);
+  const plan =
+    assembly === undefined
+      ? (await synthesize([files], assemblyDir, { purpose: 'run', cacheDir }))?.[0]
+      : await planBeside(files);
   if (plan === undefined) return undefined;
   return interruptible((interrupted) =>
     withProgress((show) => {

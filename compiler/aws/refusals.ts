@@ -1,4 +1,5 @@
 import { planOfWaits } from '../../shared/engine/retry-policy.js';
+import type { DiagnosticCode } from '../diagnostics/codes.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
@@ -21,7 +22,7 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
     const { step, place, connector, buffer } = planned;
     const refuse = (why: string, hint?: string): void =>
       diagnostics.error('not-deployable', place, `\`${step.label}\` cannot be deployed: ${why}`, hint);
-    const warn = (code: string, message: string): void => diagnostics.warning(code, place, message);
+    const warn = (code: DiagnosticCode, message: string): void => diagnostics.warning(code, place, message);
     const isUsed = planned.isSource || layout.graph.before(step.name).length > 0;
     if (isUsed && connector?.aws.localOnly) refuse(connector.aws.localOnly, 'it works under `groundwire run`');
     else if (planned.isSource) checkSource(planned, layout, settings, { refuse, warn });

@@ -101,7 +101,7 @@ function checkPart(
   registry: Registry,
   site: OptionsSite,
 ): Unlinked<ConfiguredComponent> | undefined {
-  const noun = kind.slice(0, -1);
+  const noun = kind.slice(0, -1) as 'codec' | 'preprocessor' | 'postprocessor';
   const chosen = parseOptions(CHOICE, isRecord(choice) ? choice : { name: choice ?? 'null' }, {
     ...site,
     subject: `a ${noun}`,

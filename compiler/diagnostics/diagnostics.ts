@@ -1,9 +1,9 @@
+import type { DiagnosticCode } from './codes.js';
 import { describePlace, type Place } from './source.js';
 
 export interface Diagnostic {
   readonly severity: 'error' | 'warning';
-  /** A stable code in kebab case, such as `unknown-option`. */
-  readonly code: string;
+  readonly code: DiagnosticCode;
   readonly message: string;
   readonly place: Place;
   readonly hint?: string | undefined;
@@ -13,7 +13,7 @@ export interface Diagnostic {
 export class DiagnosticError extends Error {
   readonly diagnostic: Diagnostic;
 
-  constructor(code: string, place: Place, message: string, hint?: string) {
+  constructor(code: DiagnosticCode, place: Place, message: string, hint?: string) {
     super(message);
     this.diagnostic = { severity: 'error', code, place, message, hint };
   }
@@ -35,11 +35,11 @@ export class Diagnostics {
     this.byKey.set(`${diagnostic.place.file.path}:${diagnostic.place.start}:${diagnostic.message}`, diagnostic);
   }
 
-  error(code: string, place: Place, message: string, hint?: string): void {
+  error(code: DiagnosticCode, place: Place, message: string, hint?: string): void {
     this.add({ severity: 'error', code, place, message, hint });
   }
 
-  warning(code: string, place: Place, message: string, hint?: string): void {
+  warning(code: DiagnosticCode, place: Place, message: string, hint?: string): void {
     this.add({ severity: 'warning', code, place, message, hint });
   }
 

@@ -4,6 +4,7 @@ import type { ConnectorSpec } from '../../shared/connectors/kit/spec.js';
 import { STEP_SPECS } from '../../shared/state/steps/specs.js';
 import { loadRegistry, type Registry } from '../components/registry.js';
 import { findOperator, operatorNames } from '../frontends/tremor/library/operators.js';
+import { exampleApps } from './connector-examples.js';
 import { optionTable, quoted, table } from './option-table.js';
 import { differencesTable, listSpellings, spellingsOf } from './spellings.js';
 
@@ -36,6 +37,7 @@ function connectorSection(spec: ConnectorSpec, registry: Registry): Section {
     text: paragraphs(
       spec.summary,
       `Written as: ${listSpellings(spellings)}.`,
+      ...exampleApps(spec).map((app) => `\`\`\`ts\n${app}\n\`\`\``),
       spec.details,
       optionTable([spec.options(z, { baseDir: '.', warn: () => {} })]),
       differencesTable(spellings),

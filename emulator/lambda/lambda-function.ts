@@ -61,9 +61,8 @@ export class LambdaFunction {
     this.roleArn = properties.Role;
     this.slots = new Slots(cloud.options.maxInstances);
     this.#asset = cloud.stack.assembly.assets.get(properties.Code.S3Key) ?? '';
-    if (!statSync(this.#asset, { throwIfNoEntry: false })?.isDirectory()) {
-      cloud.problems.push(`${id}: its code ${properties.Code.S3Key} is not a folder of the assembly`);
-    }
+    if (statSync(this.#asset, { throwIfNoEntry: false })?.isDirectory()) sandbox.upload(this.#asset);
+    else cloud.problems.push(`${id}: its code ${properties.Code.S3Key} is not a folder of the assembly`);
     cloud.problems.push(...environmentProblems(properties.Environment.Variables).map((each) => `${id}: ${each}`));
     cloud.iam.requireTrust(id, this.roleArn, 'lambda.amazonaws.com', arn);
     if (properties.VpcConfig) cloud.iam.require(id, this.roleArn, NETWORK_INTERFACE_ACTIONS, '*');

@@ -53,11 +53,17 @@ export class Sandbox {
     this.#nodePath = basename(nodePath) === nodePath ? nodePath : resolve(nodePath);
   }
 
-  start(asset: string, memoryMb: number, environment: Record<string, string>): ChildProcess {
+  /** Copies a function's code, as a deployment does, so that the assembly may change afterwards. Returns the copy. */
+  upload(asset: string): string {
     this.#site ??= openSite();
-    const { root, reaper } = this.#site;
-    const cwd = join(root, basename(asset));
-    if (!existsSync(cwd)) cpSync(asset, cwd, { recursive: true });
+    const copy = join(this.#site.root, basename(asset));
+    if (!existsSync(copy)) cpSync(asset, copy, { recursive: true });
+    return copy;
+  }
+
+  start(asset: string, memoryMb: number, environment: Record<string, string>): ChildProcess {
+    const cwd = this.upload(asset);
+    const { reaper } = this.#site as Site;
     const child = spawn(this.#nodePath, [`--max-old-space-size=${memoryMb}`, sibling('runtime.mjs')], {
       cwd,
       env: { ...environment, LAMBDA_TASK_ROOT: cwd },

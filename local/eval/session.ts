@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from '../../compiler/diagnostics/codes.js';
 import { Diagnostics, formatDiagnostic } from '../../compiler/diagnostics/diagnostics.js';
 import { readSource } from '../../compiler/diagnostics/read-source.js';
 import type { SourceFile } from '../../compiler/diagnostics/source.js';
@@ -140,7 +141,7 @@ export class Session implements PipelineOutput {
     if (this.buffered.length > 0) this.buffered.length = 0;
   }
 
-  private reportLine(code: string, message: string): void {
+  private reportLine(code: DiagnosticCode, message: string): void {
     this.report(`<stdin>:${this.lineNumber}:1: error[${code}]: ${message.replace(/\p{Cc}/gu, ' ')}\n`);
   }
 

@@ -39,6 +39,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ source: true, sink: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({ localOnly: 'it replays a local file, and measures one process' }),
+  examples: { source: { path: 'events.json', iters: 1000 } },
   acknowledges: 'When the event is measured.',
   testedAgainst: 'Real runs.',
 };

@@ -13,6 +13,7 @@ export const spec: ConnectorSpec<MeterOptions> = {
   roles: () => ({ sink: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({ localOnly: 'it measures one process, and ends it' }),
+  examples: { sink: { stop_after_secs: 10 } },
   acknowledges: 'When the event is measured.',
   testedAgainst: 'Real runs.',
 };

@@ -21,6 +21,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ source: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({ localOnly: 'it replays a local file for a benchmark' }),
+  examples: { source: { path: 'events.json', iters: 1000 } },
   acknowledges: 'It sends on only when the events so far are delivered or stored.',
   testedAgainst: 'Real files.',
 };

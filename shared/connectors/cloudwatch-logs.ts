@@ -53,6 +53,7 @@ console. See [Topics, buses and logs](../aws-events.md).`,
       $cloudwatch_logs: "`log_group`, `log_stream`, `owner`, the line's `id`, and its `timestamp` in nanoseconds.",
     },
   },
+  examples: { source: { log_group: '/aws/lambda/checkout', filter: 'ERROR' } },
   acknowledges: 'When the lines of a delivery are in their buffer.',
   testedAgainst: "The emulator, which models subscriptions from AWS's documents.",
 };

@@ -56,6 +56,7 @@ On AWS \`id\` is made from the tick's time: it is unique and rises, but has gaps
   },
   roles: () => ({ source: true }),
   aws: () => ({ source: { kind: 'schedule' } }),
+  examples: { source: { entries: [{ name: 'nightly', expr: '0 0 3 * * *' }], timezone: 'Europe/Berlin' } },
   acknowledges: 'It has no peer to acknowledge.',
   testedAgainst: 'The clock, and changes of daylight saving time.',
 };

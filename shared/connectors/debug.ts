@@ -17,6 +17,7 @@ export const spec: ConnectorSpec<object> = {
   roles: () => ({ sink: true }),
   aws: () => ({}),
   metadata: { reads: { $class: 'The class to count the event under. Without it, `<unclassified>`.' } },
+  examples: { sink: {} },
   acknowledges: 'When the event is counted.',
   testedAgainst: 'Real pipes.',
 };

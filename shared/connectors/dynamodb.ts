@@ -86,6 +86,10 @@ console. [Streams and tables](../streams.md) describes both roles.`,
     },
   },
   eventsPerRequest: 25,
+  examples: {
+    source: { stream: 'arn:aws:dynamodb:eu-west-1:111122223333:table/orders/stream/2026-01-01T00:00:00.000' },
+    sink: { table: 'order-copies', action: 'put' },
+  },
   acknowledges: 'A source, when the change is in its buffer. A sink, when DynamoDB has processed the item.',
   testedAgainst: "dynalite, a stand-in for DynamoDB, and the emulator, which models a table's stream.",
 };

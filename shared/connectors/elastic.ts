@@ -86,6 +86,7 @@ export const spec: ConnectorSpec<Config> = {
     sets: { $elastic: 'On an answer: `success`, `action`, `_id`, `_index`, `_type` and `version`.' },
   },
   eventsPerRequest: 1000,
+  examples: { sink: { nodes: ['https://search.example:9200'], index: 'logs', auth: { bearer: '${secret:elastic}' } } },
   acknowledges: 'When the bulk response reports success for the item.',
   testedAgainst: "A strict loopback server written from Elastic's documentation, not Elasticsearch itself.",
 };

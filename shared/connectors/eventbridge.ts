@@ -44,6 +44,10 @@ A sink makes each event, which must be a record, the \`detail\` of a new one. Se
     },
   },
   eventsPerRequest: 10,
+  examples: {
+    source: { bus: 'shop', pattern: { source: ['orders'] } },
+    sink: { bus: 'billing', source: 'invoices', detail_type: 'Invoice sent' },
+  },
   acknowledges: 'A source, when the event is in its buffer. A sink, when EventBridge has given the event an id.',
   testedAgainst: "The emulator, which models EventBridge from AWS's documents.",
 };

@@ -38,6 +38,7 @@ export const spec: ConnectorSpec<Config> = {
       }),
   roles: () => ({ sink: true }),
   aws: () => ({ localOnly: 'a deployed app has no process to end' }),
+  examples: { sink: {} },
   acknowledges: 'At once.',
   testedAgainst: 'The exit status of real runs.',
 };

@@ -35,6 +35,7 @@ stores each batch as a new object, \`out/PATH/TIME-ID\`, in every mode.`,
   aws: ({ mode, path }) =>
     mode === 'read' ? { source: { kind: 'objects', key: objectKey(path) } } : { objects: true },
   metadata: { sets: { '$file.path': 'The file that the event was read from, with `path_metadata`.' } },
+  examples: { source: { path: 'in.json', close_on_done: true }, sink: { path: 'out.json', mode: 'append' } },
   acknowledges: 'When the operating system, or S3, has taken the write. The file is synced to disk when the run ends.',
   testedAgainst: 'Real files, and an S3 emulator.',
 };

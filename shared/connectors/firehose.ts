@@ -50,6 +50,7 @@ export const spec: ConnectorSpec<Config> = {
     };
   },
   eventsPerRequest: 500,
+  examples: { sink: { stream: 'clicks' } },
   acknowledges: 'When Firehose has given the record an id.',
   testedAgainst: "The emulator, which models Firehose from AWS's documents.",
 };

@@ -100,6 +100,7 @@ client certificate, and headers and query parameters that are named like a crede
       $correlation: "The request's. For a batch, a list of its events'.",
     },
   },
+  examples: { sink: { url: 'https://partner.example/orders', auth: { bearer: '${secret:partner}' }, rate: '5/s' } },
   acknowledges: 'On a response with a 2xx status, or with 304 to a GET or HEAD.',
   testedAgainst: "Node's HTTP and HTTPS servers. For `gcp`, a token server written from Google's documentation.",
 };

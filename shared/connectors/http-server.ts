@@ -109,6 +109,7 @@ UTF-8, so one with other bytes gets a 400 and is a dead letter.`,
       $webhook: 'With a preset: its name as `sender`, and the `id` that the sender gave this delivery, if it gave one.',
     },
   },
+  examples: { source: { port: 8080, auth: { bearer: '${secret:token}' } } },
   acknowledges: 'With its response, once the events are delivered or durably stored.',
   testedAgainst: "Node's HTTP clients, and curl. Each preset, against its sender's own npm package.",
 };

@@ -32,6 +32,7 @@ export const spec: ConnectorSpec<ConsumerConfig> = {
       $kafka: 'With `short_metadata`: the same in its place, with `timestamp` in milliseconds.',
     },
   },
+  examples: { source: { brokers: ['kafka.example:9092'], topics: ['orders'], group_id: 'billing' } },
   acknowledges: 'It commits an offset when every event up to it is delivered or stored.',
   testedAgainst: "librdkafka's mock cluster, which is not Apache Kafka.",
 };

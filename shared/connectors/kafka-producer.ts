@@ -97,6 +97,7 @@ export const spec: ConnectorSpec<Config> = {
     },
   },
   eventsPerRequest: 1000,
+  examples: { sink: { brokers: ['kafka.example:9092'], topic: 'invoices' } },
   acknowledges: 'When all in-sync replicas have the message, unless `acks` says otherwise.',
   testedAgainst: "librdkafka's mock cluster, which is not Apache Kafka.",
 };

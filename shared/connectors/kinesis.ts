@@ -68,6 +68,7 @@ records, and takes events from \`send\` and the console. [Streams and tables](..
     },
   },
   eventsPerRequest: 500,
+  examples: { source: { stream: 'clicks' }, sink: { stream: 'sessions', key: 'user.id' } },
   acknowledges: 'A source, when the events of a record are in their buffer. A sink, when Kinesis has the record.',
   testedAgainst: 'kinesalite, a stand-in for Kinesis, with KPL records from aws-kinesis-agg, and the emulator.',
 };

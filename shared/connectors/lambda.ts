@@ -49,6 +49,7 @@ export const spec: ConnectorSpec<Config> = {
     reads: { $correlation: 'Copied to the answer.' },
     sets: { $lambda: 'On an answer: the `request_id`, and the `version` that ran.' },
   },
+  examples: { sink: { function: 'resize-image' } },
   acknowledges: 'When the function has returned without an error; with `wait` off, when Lambda has queued the event.',
   testedAgainst: "A strict loopback server written from the Invoke API's documentation, not Lambda itself.",
 };

@@ -26,6 +26,7 @@ event that has nothing there has the type \`null\`.`,
     }),
   roles: () => ({ sink: true, stateful: true }),
   aws: () => ({}),
+  examples: { sink: { typer: 'type' } },
   acknowledges: 'When the event is counted.',
   testedAgainst: 'It has no peer.',
 };

@@ -19,6 +19,7 @@ export const spec: ConnectorSpec<ExternConfig> = {
   format: ({ framing }) => (framing === 'line' ? { codec: 'string', framing: ['lines'] } : { codec: 'binary' }),
   runsCommands: true,
   aws: () => ({ localOnly: 'a Lambda function cannot keep a program running' }),
+  examples: { source: { command: ['tail', '-F', 'app.log'] } },
   acknowledges: 'It reads on only when the events so far are delivered or stored.',
   testedAgainst: 'Real programs.',
 };

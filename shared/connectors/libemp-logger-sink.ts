@@ -15,6 +15,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ sink: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({}),
+  examples: { sink: { prefix: 'seen: ' } },
   acknowledges: 'When the line is printed.',
   testedAgainst: 'Real pipes.',
 };

@@ -16,6 +16,7 @@ To hear from every other sink, give this monitor a buffer and a stack of its own
   options: (z) => z.strictObject({}),
   roles: () => ({ source: true }),
   aws: () => ({ localOnly: 'on AWS there is no one node to watch: functions log to CloudWatch Logs' }),
+  examples: { source: {} },
   acknowledges: 'Nothing to acknowledge.',
   testedAgainst: 'A local run.',
 };

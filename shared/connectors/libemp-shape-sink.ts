@@ -27,6 +27,7 @@ export const spec: ConnectorSpec<Config> = {
     }),
   roles: () => ({ sink: true, stateful: true }),
   aws: () => ({}),
+  examples: { sink: { typer: 'type', threshold: 10 } },
   acknowledges: 'When the event is counted.',
   testedAgainst: 'It has no peer.',
 };

@@ -22,6 +22,7 @@ export const spec: ConnectorSpec<Config> = {
     }),
   roles: () => ({ source: true }),
   aws: () => ({ source: { kind: 'schedule' } }),
+  examples: { source: { timezone: 'Europe/Berlin' } },
   acknowledges: 'It has no peer to acknowledge.',
   testedAgainst: 'The clock, and changes of daylight saving time.',
 };

@@ -12,6 +12,7 @@ export const spec: ConnectorSpec<object> = {
   options: (z) => z.strictObject({}),
   roles: () => ({ source: true }),
   aws: () => ({ source: { kind: 'runtime' } }),
+  examples: { source: {} },
   acknowledges: 'Nothing to acknowledge.',
   testedAgainst: 'InfluxDB 1.6.',
 };

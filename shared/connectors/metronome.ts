@@ -35,6 +35,7 @@ export const spec: ConnectorSpec<Config> = {
     intervalNs < NS_PER_MS
       ? { localOnly: 'a schedule on AWS cannot tick more often than once a millisecond' }
       : { source: { kind: 'schedule' } },
+  examples: { source: { interval_ms: 60000 } },
   acknowledges: 'It has no peer to acknowledge.',
   testedAgainst: 'The clock.',
 };

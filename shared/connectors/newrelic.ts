@@ -63,6 +63,7 @@ export const spec: ConnectorSpec<Config> = {
   reconnects: true,
   aws: () => ({}),
   eventsPerRequest: 1000,
+  examples: { sink: { license_key: '${secret:newrelic}' } },
   acknowledges:
     'When the API has accepted the request with 202 or a `requestId`. Any other 200, such as the page of a proxy, is retried. New Relic checks the logs in it later.',
   testedAgainst: "A strict loopback server written from New Relic's documentation, not New Relic itself.",

@@ -8,6 +8,7 @@ export const spec: ConnectorSpec<object> = {
   options: (zod) => zod.strictObject({}),
   roles: () => ({ source: true, sink: true }),
   aws: () => ({}),
+  examples: { sink: {} },
   acknowledges: 'At once.',
   testedAgainst: 'It has no peer.',
 };

@@ -76,6 +76,16 @@ export const spec: ConnectorSpec<Config> = {
   reconnects: true,
   aws: ({ tls }) => ({ ...tlsNeeds(tls), trustsAmazon: tls !== undefined && tls.cafile === undefined }),
   eventsPerRequest: 1000,
+  examples: {
+    sink: {
+      host: 'db.example',
+      user: 'app',
+      password: '${secret:db}',
+      dbname: 'shop',
+      table: 'orders',
+      upsert: ['id'],
+    },
+  },
   acknowledges: 'When the transaction with the row is committed.',
   testedAgainst: 'PostgreSQL 15.',
 };

@@ -37,6 +37,10 @@ A sink writes events with the same \`key\` to one object, whose name is \`key\`,
   aws: (config) => (config.mode === 'read' ? sourceNeeds(config) : sinkNeeds(config)),
   metadata: { sets: { $s3: 'The `bucket` and `key` of the object that the event was read from.' } },
   eventsPerRequest: 50_000,
+  examples: {
+    source: { bucket: 'uploads', prefix: 'logs/' },
+    sink: { bucket: 'archive', key: 'events/%Y/%m/%d/', format: 'gzip' },
+  },
   acknowledges: 'A source, when the events of an object are in their buffer. A sink, when S3 has the object.',
   testedAgainst: 'fauxqs, a stand-in for S3, and the emulator. DuckDB reads its Parquet.',
 };

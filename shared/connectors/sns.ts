@@ -47,6 +47,7 @@ that it has. See [Topics, buses and logs](../aws-events.md).`,
     sets: { $sns: '`message_id`, `topic`, `subject`, `timestamp`, and `attributes` as a record of typed values.' },
   },
   eventsPerRequest: 10,
+  examples: { source: { topic: 'orders' }, sink: { topic: 'alerts', subject: 'Large order' } },
   acknowledges: 'A source, when the events of a message are in their buffer. A sink, when SNS lists it as successful.',
   testedAgainst: 'fauxqs, a stand-in for SNS, and the emulator.',
 };

@@ -39,6 +39,7 @@ export const spec: ConnectorSpec<Config> = {
     reads: resourceOf('sqs', config.queue),
   }),
   metadata: { sets: { $sqs: '`message_id`, and `attributes` as a record of strings, with binary ones in base64.' } },
+  examples: { source: { queue: 'orders' } },
   acknowledges: 'It deletes a message when its events are delivered or stored.',
   testedAgainst: 'fauxqs, a stand-in for SQS.',
 };

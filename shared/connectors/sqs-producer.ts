@@ -56,6 +56,7 @@ export const spec: ConnectorSpec<Config> = {
     },
   },
   eventsPerRequest: 10,
+  examples: { sink: { queue: 'invoices' } },
   acknowledges: 'When SQS lists the message as successful.',
   testedAgainst: 'fauxqs, a stand-in for SQS.',
 };

@@ -12,6 +12,7 @@ export const spec: ConnectorSpec<LinePrinterConfig> = {
   roles: () => ({ sink: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({}),
+  examples: { sink: { prefix: 'refused: ' } },
   acknowledges: 'When the operating system has taken the line.',
   testedAgainst: 'Real pipes.',
 };

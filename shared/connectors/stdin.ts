@@ -17,6 +17,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ source: true }),
   format: () => ({ codec: 'string', preprocessors: ['lines'] }),
   aws: () => ({ localOnly: 'a Lambda function has no standard input' }),
+  examples: { source: { close_on_done: true } },
   acknowledges: 'It reads on only when the events so far are delivered or stored.',
   testedAgainst: 'Real pipes.',
 };

@@ -22,6 +22,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ source: true, sink: true, inputs: ['stdout', 'stderr', 'err'] }),
   format: () => ({ codec: 'json', preprocessors: ['lines'], postprocessors: ['lines'] }),
   aws: () => ({}),
+  examples: { source: { close_on_done: true }, sink: {} },
   acknowledges: 'When the operating system has taken the bytes.',
   testedAgainst: 'Real pipes.',
 };

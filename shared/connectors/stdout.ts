@@ -12,6 +12,7 @@ export const spec: ConnectorSpec<LinePrinterConfig> = {
   roles: () => ({ sink: true }),
   format: () => ({ codec: 'json' }),
   aws: () => ({}),
+  examples: { sink: { codec: 'yaml' } },
   acknowledges: 'When the operating system has taken the line.',
   testedAgainst: 'Real pipes.',
 };

@@ -56,6 +56,7 @@ function, what the peer sends is read only while the function runs.`,
   reconnects: true,
   aws: (config) => tlsNeeds(config.tls),
   metadata: { sets: { $tcp_client: '`tls`, and `peer` with the `host` and `port` of the server.' } },
+  examples: { sink: { host: 'collector.example', port: 5170, postprocessors: ['separate'] } },
   acknowledges:
     'When the bytes are sent and the peer has not refused them within a round trip. TCP cannot tell whether a peer that crashes has read them.',
   testedAgainst: "Node's TCP and TLS servers.",

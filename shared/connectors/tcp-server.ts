@@ -57,6 +57,7 @@ answer unread for 8 s is cut off.`,
     reads: { '$tcp_server.peer': 'The `host` and `port` of the connection to answer on.' },
     sets: { $tcp_server: '`tls`, and `peer` with the `host` and `port` of the client.' },
   },
+  examples: { source: { port: 5170, preprocessors: ['separate'] } },
   acknowledges: 'Never: TCP has no way to. What is not yet read when the run stops is not accepted.',
   testedAgainst: "Node's TCP and TLS clients.",
 };

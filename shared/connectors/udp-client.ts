@@ -87,6 +87,7 @@ to send from. Datagrams that the peer sends back leave by \`out\`.`,
   metadata: {
     reads: { '$udp.host': 'The host to send this event to.', '$udp.port': 'The port to send this event to.' },
   },
+  examples: { sink: { host: 'metrics.example', port: 8125, codec: 'statsd' } },
   acknowledges:
     'When the datagram is sent. A host that reports the port as closed fails the write; any other loss goes unseen.',
   testedAgainst: "Node's UDP sockets.",

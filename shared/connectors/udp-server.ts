@@ -53,6 +53,7 @@ and a warning counts them. An event sent to \`in\` goes back to the senders that
   roles: () => ({ source: true, sink: true }),
   format: () => ({ codec: 'string' }),
   aws: (config) => listenerNeeds('udp', config.address),
+  examples: { source: { port: 5514, codec: 'syslog' } },
   acknowledges: 'Never: UDP has no way to.',
   testedAgainst: "Node's UDP sockets.",
 };

@@ -31,6 +31,7 @@ export const spec: ConnectorSpec<Config> = {
   roles: () => ({ sink: true, replies: true }),
   buffer: (config) => config,
   aws: () => ({}),
+  examples: {},
   acknowledges: 'When the event is on disk, or in the queue.',
   testedAgainst: 'The local store, with `kill -9`.',
 };

@@ -92,6 +92,7 @@ Credentials and a client certificate go only to the origin of \`url\`, whatever 
       $binary: 'With `short_metadata`: whether the message was binary.',
     },
   },
+  examples: { sink: { url: 'wss://feed.example/events' } },
   acknowledges:
     'When the peer has answered a ping that follows the messages. With a peer that answers no pings, when they are sent.',
   testedAgainst: 'Servers of the ws library.',

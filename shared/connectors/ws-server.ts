@@ -72,6 +72,7 @@ and \`socket_options\` are for local runs.`,
       $binary: 'With `short_metadata`: whether the message was binary.',
     },
   },
+  examples: { source: { port: 8081, auth: { bearer: '${secret:token}' } } },
   acknowledges: 'Never: WebSocket has no way to. What is not yet read when the run stops is not accepted.',
   testedAgainst: 'Clients of the ws library.',
 };

@@ -1,6 +1,7 @@
 import type { Value } from '../../../shared/values/value.js';
 import type { Assumptions } from '../../cost/assumptions.js';
 import type { Meter } from '../../cost/usage.js';
+import type { DiagnosticCode } from '../../diagnostics/codes.js';
 import type { Settings } from '../../settings.js';
 
 /** What the compiler and the commands know about one kind of trigger. Its constructs are in `infra/triggers/`. */
@@ -78,7 +79,7 @@ export interface TriggerCost {
 
 export interface TriggerReport {
   refuse(why: string, hint?: string): void;
-  warn(code: string, message: string): void;
+  warn(code: DiagnosticCode, message: string): void;
 }
 
 export interface SampleInput {

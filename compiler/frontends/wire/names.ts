@@ -18,7 +18,7 @@ export class Namespace<T> {
   private readonly entries = new Map<string, { name: Name; value: T }>();
 
   constructor(
-    private readonly kind: string,
+    private readonly kind: 'buffer' | 'handler' | 'monitor' | 'sink',
     private readonly context: WireContext,
   ) {}
 

@@ -1,4 +1,5 @@
 import type { Path } from '../../../compiler/components/parse-options.js';
+import type { DiagnosticCode } from '../../../compiler/diagnostics/codes.js';
 import type { Diagnostics } from '../../../compiler/diagnostics/diagnostics.js';
 import { suggest } from '../../../compiler/diagnostics/suggest.js';
 import { type Plan, type PlannedStep, targetsOf } from '../../../compiler/plan/plan.js';
@@ -10,7 +11,7 @@ export type Action =
   'send' | 'send_raw' | 'request' | 'mock' | 'fail' | 'recover' | 'reply' | 'expect' | 'requests' | 'dead_letters';
 
 interface Problem {
-  readonly code: string;
+  readonly code: DiagnosticCode;
   readonly message: string;
   readonly hint: string | undefined;
 }

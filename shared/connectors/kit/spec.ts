@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Zod } from '../../component-spec.js';
-import type { Value } from '../../values/value.js';
+import type { Value, ValueRecord } from '../../values/value.js';
 import type { AwsNeeds } from './aws-needs.js';
 
 export type Role = 'source' | 'sink';
@@ -80,6 +80,8 @@ export interface ConnectorSpec<Config = unknown> {
   aws(config: Config): AwsNeeds;
   /** Metadata variables by name, with what each means. */
   readonly metadata?: { readonly reads?: Record<string, string>; readonly sets?: Record<string, string> };
+  /** Typical options for each of `usedAs`, as a TypeScript app has them. The reference makes an app of each. */
+  readonly examples: Readonly<Partial<Record<Role, ValueRecord>>>;
   readonly acknowledges: string;
   readonly testedAgainst: string;
 }

@@ -1,4 +1,5 @@
 import type { Dialect } from '../../../../shared/tremor/types.js';
+import type { DiagnosticCode } from '../../../diagnostics/codes.js';
 import { DiagnosticError, type Diagnostics } from '../../../diagnostics/diagnostics.js';
 import type { Place } from '../../../diagnostics/source.js';
 import type { Expr } from '../syntax/tree.js';
@@ -22,7 +23,7 @@ export class Compilation {
   ) {}
 
   /** Reports an error, and returns a placeholder for the faulty expression. */
-  error(code: string, place: Place, message: string, hint?: string): Expr {
+  error(code: DiagnosticCode, place: Place, message: string, hint?: string): Expr {
     this.diagnostics.error(code, place, message, hint);
     return this.unresolved(place);
   }
@@ -32,7 +33,7 @@ export class Compilation {
     return { kind: 'unknown', place };
   }
 
-  warning(code: string, place: Place, message: string, hint?: string): void {
+  warning(code: DiagnosticCode, place: Place, message: string, hint?: string): void {
     this.diagnostics.warning(code, place, message, hint);
   }
 
