@@ -1,5 +1,5 @@
 import type { AppStore } from '../local/store/app-store.js';
-import { dynamoClient } from '../shared/aws/clients.js';
+import { dynamoApi } from '../shared/aws/dynamo-api.js';
 import { DynamoState } from '../shared/aws/dynamo-state.js';
 import { KEY_MARK } from '../shared/rate/accounts.js';
 import { lineEndOf } from '../shared/rate/ledger.js';
@@ -30,7 +30,7 @@ export async function deployedBacklogs(app: DeployedApp): Promise<RateBacklog[]>
   const [table] = app.resources('table');
   const sinks = [...new Set(app.rates.map(({ sink }) => sink))];
   if (table === undefined || sinks.length === 0) return [];
-  const store = new DynamoState(dynamoClient(app.options), table.address, app.blobs);
+  const store = new DynamoState(dynamoApi(app.options), table.address, app.blobs);
   const records = await store.read(sinks.map((sink) => RATE_RECORDS + sink));
   return sinks.map((sink) => backlogOf(sink, records.get(RATE_RECORDS + sink)));
 }

@@ -1,7 +1,7 @@
 // `delivery: direct`: an HTTP source's function runs the steps behind it, and enqueues only what it cannot finish.
 import { THROUGH_PORT } from '../../shared/engine/delivery.js';
 import type { Target } from '../../shared/engine/step.js';
-import { type PlannedStep, targetsOf } from '../plan/plan.js';
+import { type PlannedStep, rateOf, targetsOf } from '../plan/plan.js';
 
 type Lookup = (name: string) => PlannedStep;
 
@@ -16,9 +16,10 @@ export function mustBeQueued({ buffer }: PlannedStep): boolean {
   return buffer !== undefined && (buffer.fifo || buffer.remote !== undefined);
 }
 
-/** A sink that gathers events, or makes an object of each write, is left to the worker. */
-function fitsInRequest({ buffer, stateful, isSource, connector }: PlannedStep): boolean {
-  return !buffer && !stateful && !isSource && !connector?.aws.gatherS && !connector?.aws.objects;
+/** A sink that waits for its turn, gathers events or makes an object of each write is left to the worker. */
+function fitsInRequest(planned: PlannedStep): boolean {
+  const { buffer, stateful, isSource, connector } = planned;
+  return !buffer && !stateful && !isSource && !rateOf(planned) && !connector?.aws.gatherS && !connector?.aws.objects;
 }
 
 /** The source's links, with those into a buffer going through it: a wire file's source always has one. */

@@ -1,11 +1,6 @@
-import {
-  BatchGetItemCommand,
-  DeleteItemCommand,
-  DynamoDBClient,
-  PutItemCommand,
-  paginateScan,
-} from '@aws-sdk/client-dynamodb';
+import { DeleteItemCommand, DynamoDBClient, paginateScan } from '@aws-sdk/client-dynamodb';
 import { clientConfig, s3Client } from '../../shared/aws/clients.js';
+import { dynamoApi } from '../../shared/aws/dynamo-api.js';
 import { DynamoState } from '../../shared/aws/dynamo-state.js';
 import { STATE_BLOBS, s3Blobs } from '../../shared/aws/s3-blobs.js';
 import { wrap } from '../../shared/buffers/envelope.js';
@@ -29,9 +24,8 @@ export class StateTable {
     private readonly name: string,
   ) {
     this.client = new DynamoDBClient(clientConfig(app.options, 30_000));
-    const dynamo = async () => ({ sdk: { BatchGetItemCommand, PutItemCommand }, client: this.client });
     const blobs = s3Blobs(s3Client(app.options), app.resources('bucket')[0]?.address, STATE_BLOBS);
-    this.store = new DynamoState(dynamo, name, blobs);
+    this.store = new DynamoState(dynamoApi(app.options, 30_000), name, blobs);
   }
 
   /** It reads the whole table. */

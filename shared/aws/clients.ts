@@ -1,4 +1,3 @@
-import type * as DynamoSdk from '@aws-sdk/client-dynamodb';
 import type * as S3Sdk from '@aws-sdk/client-s3';
 import { lazy } from '../lazy.js';
 
@@ -29,17 +28,5 @@ export function s3Client(options?: ClientOptions): () => Promise<S3> {
     // A stand-in such as LocalStack has no DNS name for each bucket.
     const forcePathStyle = Boolean(options?.endpoint ?? process.env.AWS_ENDPOINT_URL);
     return { sdk, client: new S3Client({ ...clientConfig(options, 30_000), forcePathStyle }) };
-  });
-}
-
-export interface Dynamo {
-  readonly sdk: Pick<typeof DynamoSdk, 'BatchGetItemCommand' | 'PutItemCommand'>;
-  readonly client: DynamoSdk.DynamoDBClient;
-}
-
-export function dynamoClient(options?: ClientOptions): () => Promise<Dynamo> {
-  return lazy(async () => {
-    const { BatchGetItemCommand, DynamoDBClient, PutItemCommand } = await import('@aws-sdk/client-dynamodb');
-    return { sdk: { BatchGetItemCommand, PutItemCommand }, client: new DynamoDBClient(clientConfig(options)) };
   });
 }

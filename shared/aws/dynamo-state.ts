@@ -1,7 +1,7 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import type { BlobStore } from '../buffers/envelope.js';
 import { RECORD_LIFETIME_MS, type StateRecord, type StateStore } from '../state/state-store.js';
-import type { Dynamo } from './clients.js';
+import type { DynamoApi } from './dynamo-api.js';
 
 const MAX_KEYS_A_READ = 100;
 
@@ -18,7 +18,7 @@ export class DynamoState implements StateStore {
   readonly writesAtOnce = 50;
 
   constructor(
-    private readonly dynamo: () => Promise<Dynamo>,
+    private readonly call: DynamoApi,
     private readonly table: string,
     readonly blobs: BlobStore,
   ) {}
@@ -31,12 +31,11 @@ export class DynamoState implements StateStore {
   }
 
   private async readSome(keys: readonly string[]): Promise<Map<string, StateRecord>> {
-    const { sdk, client } = await this.dynamo();
     const records = new Map<string, StateRecord>();
     const unread: Record<string, AttributeValue>[] = keys.map((key) => ({ key: { S: key } }));
     while (unread.length > 0) {
       const RequestItems = { [this.table]: { Keys: unread.splice(0, MAX_KEYS_A_READ), ConsistentRead: true } };
-      const { Responses, UnprocessedKeys } = await client.send(new sdk.BatchGetItemCommand({ RequestItems }));
+      const { Responses, UnprocessedKeys } = await this.call('BatchGetItem', { RequestItems });
       for (const { key, version, body } of Responses?.[this.table] ?? []) {
         records.set(key?.S ?? '', { version: Number(version?.N), body: body?.S ?? '' });
       }
@@ -69,14 +68,12 @@ export class DynamoState implements StateStore {
     comparedTo: number,
     further: Record<string, AttributeValue> = {},
   ): Promise<void> {
-    const { sdk, client } = await this.dynamo();
-    const command = new sdk.PutItemCommand({
+    await this.call('PutItem', {
       TableName: this.table,
       Item: { key: { S: key }, version: { N: String(version) }, body: { S: body }, ...further },
       ConditionExpression,
       ExpressionAttributeNames: { '#v': 'version' },
       ExpressionAttributeValues: { ':v': { N: String(comparedTo) } },
     });
-    await client.send(command);
   }
 }

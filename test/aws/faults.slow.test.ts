@@ -11,11 +11,12 @@ import { createEvent } from '../../shared/event.js';
 import { project } from '../support/cli.js';
 import { emulate, synth } from '../support/emulated.js';
 import { seededRandom } from '../support/random.mjs';
-import { callsOf, numbered, recorders } from '../support/recorder.js';
+import { callsOf, jsonLines, numbered, recorders } from '../support/recorder.js';
 
 const EVENTS = Number(process.env.GROUNDWIRE_FAULT_EVENTS ?? 6000);
 const SEED = Number(process.env.GROUNDWIRE_FAULT_SEED ?? 1);
 const EVENTS_A_FRAME = 200;
+const EVENTS_A_REQUEST = 40;
 /** A rival that never rests wins most writes, and would stretch a large run many times over. */
 const LONGEST_RACE_MS = 120_000;
 const TIME_LIMIT_MS = 600_000 + EVENTS * 10;
@@ -58,7 +59,7 @@ function chaos(injected) {
   };
 }
 
-function faultApp({ isKeyed = false } = {}) {
+function faultApp({ isKeyed = false, isDirect = false } = {}) {
   const app = project({
     'groundwire.yaml': `name: faults\ntimeout: 8\nbatch: 3\npartitions: ${isKeyed ? 8 : 1}`,
     'totals.trickle': `define window second from tumbling with interval = 1000000000 end;
@@ -78,7 +79,8 @@ function faultApp({ isKeyed = false } = {}) {
      {stack, [a, {b, fun(Count, _, _) -> {retry, 2, 5 + 1000 * Count} end}, c]}.
      {stack, [beside]}.
      {stack, [window, totals]}.
-     ${isKeyed ? keyed : ''}`,
+     ${isKeyed ? keyed : ''}
+     ${isDirect ? '{monitor, http_server, [{port, 8080}, {auth, none}, {delivery, direct}]}.' : ''}`,
   );
   return app;
 }
@@ -105,13 +107,26 @@ function noteFrames(last) {
   };
 }
 
+const eventsFor = (count) =>
+  numbered(count, (n) => ({ ...twinOf(n, count), ...(failuresOf(n) > 0 && { b: { fail: failuresOf(n) } }) }));
+
+/** Posts each request until it is accepted, as a webhook's sender does, and notes the events that it sent again. */
+const postingInto =
+  (repeated) =>
+  async ({ deployed }, count) => {
+    const { url } = deployed.functions.find(({ trigger }) => trigger === 'http');
+    const [events, headers] = [eventsFor(count), { 'content-type': 'application/x-ndjson' }];
+    for (let at = 0; at < count; at += EVENTS_A_REQUEST) {
+      const some = events.slice(at, at + EVENTS_A_REQUEST);
+      while ((await fetch(url, { method: 'POST', headers, body: jsonLines(some) })).status !== 202)
+        repeated.push(...some);
+    }
+  };
+
 async function sendFrames({ deployed }, count, pauseMs = 0, halfWay = undefined) {
   const queue = deployed.queueAt(deployed.queues.find(({ buffer }) => buffer).url);
   const sender = new QueueSender({ destinationOf: () => ({ queue }) });
-  const events = numbered(count, (n) => ({
-    ...twinOf(n, count),
-    ...(failuresOf(n) > 0 && { b: { fail: failuresOf(n) } }),
-  }));
+  const events = eventsFor(count);
   for (let at = 0; at < count; at += EVENTS_A_FRAME) {
     const frame = events.slice(at, at + EVENTS_A_FRAME);
     await sender.send(
@@ -123,7 +138,7 @@ async function sendFrames({ deployed }, count, pauseMs = 0, halfWay = undefined)
 }
 
 /** Sends the events, with a second writer racing the keeper if asked, and waits until all is quiet. */
-async function drive(cloud, count, { race, halfWay }) {
+async function drive(cloud, count, { race, halfWay, send = sendFrames }) {
   const { deployed } = cloud;
   let isRacing = race !== undefined;
   const rival = (async () => {
@@ -131,7 +146,7 @@ async function drive(cloud, count, { race, halfWay }) {
     while (isRacing && Date.now() < untilMs) await (race.body ? invokeRival(cloud, race) : sleep(20));
   })();
   // Spread out, the frames take many writes of the keeper's, and each is a chance for the race.
-  await sendFrames(cloud, count, race ? 150 : 0, halfWay);
+  await send(cloud, count, race ? 150 : 0, halfWay);
   const upstream = () => cloud.emulator.depths().then((all) => Object.entries(all).filter(([id]) => !/dead/i.test(id)));
   await cloud.until(
     async () => (await upstream()).every(([, { visible }]) => visible === 0) && cloud.output.stdout.length > 20,
@@ -241,6 +256,21 @@ describe('fan-out, a stack, and a dedupe and windows in 8 partitions, in their r
     console.log({ events: EVENTS, seed: SEED, duplicates, late, injected });
     expect(faults).toEqual({});
     expect(Object.keys(injected).length).toBeGreaterThanOrEqual(8);
+  });
+
+  it('account for each event of a webhook that delivers directly, while everything fails', async () => {
+    const [app, count, injected, repeated] = [faultApp({ isKeyed: true, isDirect: true }), EVENTS / 2, {}, []];
+    const options = { seed: SEED, visibilityScale: 0.01, faults: chaos(injected) };
+    const cloud = await emulate(app, (await synth(app)).dir, options);
+    await drive(cloud, count, { send: postingInto(repeated) });
+    const { windowCountOff = 0, windowSumOff: _, ...faults } = (await audit(app, cloud, count)).faults;
+    console.log({ events: count, repeated: repeated.length, windowCountOff, injected });
+    expect([faults, cloud.emulator.violations]).toEqual([{}, []]);
+    // A request that was stored but not answered comes again as new events, which only a dedupe knows for repeats.
+    expect(repeated.length).toBeGreaterThan(0);
+    expect(windowCountOff).toBeGreaterThanOrEqual(0);
+    expect(windowCountOff).toBeLessThanOrEqual(repeated.length);
+    await checkWindows(app, cloud, count);
   });
 
   it('give healthy sinks no duplicate when only sinks fail', async () => {

@@ -1,9 +1,11 @@
-// A function calls SQS, Secrets Manager and SSM without the SDK. Here both talk to one server, which cannot tell them apart.
+// A function calls SQS, DynamoDB, Secrets Manager and SSM without the SDK. Here both talk to one server, which cannot tell them apart.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { dynamoApi } from '../../shared/aws/dynamo-api.js';
+import { DynamoState } from '../../shared/aws/dynamo-state.js';
 import { parameterReader, secretReader } from '../../shared/aws/fetch-reference.js';
 import { lightTarget } from '../../shared/aws/json-api.js';
 import { sqsClient } from '../../shared/aws/sqs.js';
@@ -74,6 +76,11 @@ it.each([
   ['ReceiveMessage', onQueue((queue) => queue.receive(1, 30))],
   ['DeleteMessage', onQueue((queue) => queue.remove({ receipt: 'a+b/c=' }))],
   ['ChangeMessageVisibility', onQueue((queue) => queue.release({ receipt: 'r' }, 0))],
+  ['BatchGetItem', (sdkOptions) => new DynamoState(dynamoApi(sdkOptions), 't').read([TEXT])],
+  [
+    'PutItem',
+    (sdkOptions) => new DynamoState(dynamoApi(sdkOptions), 't').putLaterVersion('k', { version: 2, body: TEXT }),
+  ],
   ['GetSecretValue', (sdkOptions) => secretReader(sdkOptions)('app/é')],
   ['GetParameter', (sdkOptions) => parameterReader(sdkOptions)('/app/key')],
 ])('%s is the request that the SDK makes, with the signature that it would give', async (_, call) => {

@@ -15,6 +15,7 @@ const SUITES = [
   'window',
   'worker',
   'webhook',
+  'bill',
   'requests',
   'postgres',
   'scaling',

@@ -12,6 +12,8 @@ import { createEvent } from '../../shared/event.js';
 import { Keeper } from '../../shared/state/keeper.js';
 import { project } from '../support/cli.js';
 
+const COMMANDS = { BatchGetItem: sdk.BatchGetItemCommand, PutItem: sdk.PutItemCommand };
+
 const COUNTING = `define script count state 0 script let state = state + event; state end;
   create script count; select event from in into count; select event from count into out;`;
 
@@ -58,7 +60,7 @@ async function keepers(sink) {
         instance: 'kept',
         engine,
         sender,
-        store: new DynamoState(async () => ({ sdk, client }), 'state', blobs),
+        store: new DynamoState((action, input) => client.send(new COMMANDS[action](input)), 'state', blobs),
       }),
     };
   };

@@ -8,6 +8,7 @@ import { costOf, STATELESS, WINDOW_OF_FIVE, webhook } from './apps.js';
 
 const REQUESTS = 5;
 const MONTH_HOURS = 730;
+const GB = 2 ** 30;
 
 /** About 600 bytes, of which a part does not compress. */
 function logEvent(n) {
@@ -26,14 +27,24 @@ function countOf(calls) {
   };
 }
 
+/** CloudWatch Logs bills 26 bytes more for each line. */
+function loggedBytes({ output }) {
+  return [...output.stdout, ...output.stderr].reduce((sum, line) => sum + Buffer.byteLength(line) + 26, 0);
+}
+
 describe("the estimate's requests are within 10% of the emulator's", () => {
   it.each([
-    ['a stateless app', STATELESS, []],
-    ['a windowed app', WINDOW_OF_FIVE, ['--state-output', '0.2']],
+    ['a stateless app', STATELESS, [], 'queued'],
+    ['a windowed app', WINDOW_OF_FIVE, ['--state-output', '0.2'], 'queued'],
+    ['a stateless app that delivers directly', STATELESS, [], 'direct'],
+    ['a windowed app that delivers directly', WINDOW_OF_FIVE, ['--state-output', '0.2'], 'direct'],
   ])(
     'for %s, in bulk and at one event a request',
-    async (_, pipeline, flags) => {
-      const app = project({ 'app.troy': webhook(pipeline) });
+    async (_, pipeline, flags, delivery) => {
+      const app = project({
+        'app.troy': webhook(pipeline),
+        'groundwire.yaml': `sources: { web: { delivery: ${delivery} } }`,
+      });
       const { dir, template } = await synth(app);
       const calls = [];
       const cloud = await emulate(app, dir, { onCall: (call) => calls.push(call) });
@@ -41,6 +52,7 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
 
       for (const perRequest of [450, 1]) {
         calls.length = 0;
+        const loggedBefore = loggedBytes(cloud);
         const body = jsonLines(Array.from({ length: perRequest }, (_, n) => logEvent(n)));
         // Each request has gone all the way before the next, as at one an hour, so timing cannot merge batches.
         for (let request = 0; request < REQUESTS; request++) {
@@ -60,6 +72,8 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
         }
 
         const quantityOf = (line) => groundwire.lines.find(({ name }) => name === line).quantity;
+        const estimatedBytes = ((quantityOf('Logs') * GB) / MONTH_HOURS) * REQUESTS;
+        expect(estimatedBytes / (loggedBytes(cloud) - loggedBefore), 'logs').toBeCloseTo(1, 0.7);
         expect(quantityOf('Alarms')).toBe(resourcesOf(template, 'AWS::CloudWatch::Alarm').length);
         const reports = cloud.output.stdout
           .filter((line) => line.startsWith('{"_aws"'))
@@ -73,6 +87,29 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
     },
     240_000,
   );
+
+  it('for requests that come at once to an app with `latency` and direct delivery, as are its logs', async () => {
+    const settings = 'latency: 10s\nsources: { web: { delivery: direct } }';
+    const [app, requests] = [project({ 'app.troy': webhook(WINDOW_OF_FIVE), 'groundwire.yaml': settings }), 100];
+    const calls = [];
+    const cloud = await emulate(app, (await synth(app)).dir, { onCall: (call) => calls.push(call) });
+    const { url } = cloud.deployed.functions.find(({ trigger }) => trigger === 'http');
+    const startMs = Date.now();
+    for (let n = 0; n < requests; n++) await fetch(url, { method: 'POST', body: JSON.stringify(logEvent(n)) });
+    const seconds = (Date.now() - startMs) / 1000;
+    await cloud.drained();
+    const rate = `${(requests / seconds).toFixed(3)}/s`;
+    const { groundwire } = await costOf(app, ['--rate', rate, '--state-output', '0.2']);
+    const estimated = (groundwire.requests.lambda / MONTH_HOURS / 3600) * seconds;
+    console.log(
+      groundwire.requests,
+      seconds,
+      countOf(calls),
+      loggedBytes(cloud),
+      groundwire.lines.find(({ name }) => name === 'Logs'),
+    );
+    expect(estimated / countOf(calls).lambda).toBeCloseTo(1, 0.7);
+  }, 240_000);
 
   it("for a window's state, at one event a request, as are its write units", async () => {
     const [app, requests] = [project({ 'app.troy': webhook(WINDOW_OF_FIVE) }), 120];
