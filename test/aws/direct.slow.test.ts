@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { project } from '../support/cli.js';
 import { emulate, resourcesOf, synth } from '../support/emulated.js';
@@ -69,6 +70,12 @@ describe('with `delivery: direct`', () => {
     expect([...a, ...b].sort((x, y) => x - y)).toEqual([...Array(24).keys()]);
     expect(Math.min(a.length, b.length)).toBeGreaterThan(8);
     expect(eventsOf(app, 'sums')).toHaveLength(a.length >> 1);
+    const reports = () => cloud.output.stdout.map((line) => JSON.parse(line)).filter(({ step }) => step === 'b');
+    expect(reports().length, 'counts are held back').toBeLessThan(b.length);
+    await sleep(2000);
+    await post({ n: 24 });
+    const reported = () => reports().reduce((sum, { delivered }) => sum + delivered, 0);
+    await cloud.until(() => reported() === eventsOf(app, 'b').length);
     expect(cloud.emulator.violations).toEqual([]);
   });
 
