@@ -4,7 +4,7 @@ import type { Assumptions } from './assumptions.js';
 import { BILLED_BYTES } from './prices.js';
 
 export const MESSAGES_A_CALL = 10;
-const BASE64_GROWTH = 4 / 3;
+export const BASE64_GROWTH = 4 / 3;
 /** The position, origin and metadata that the events of one request share. */
 const HEADER_BYTES = 400;
 /** An event's index, its time and the end of its line. */

@@ -1,9 +1,10 @@
+import { COMPRESS_STATE_FROM_BYTES } from '../../shared/buffers/envelope.js';
 import { FILING_PERIOD_MS, MARK_GRACE_MS, MOST_RECORDS, SPAN_MS } from '../../shared/state/ledger.js';
 import { COMMITS_A_CHECKPOINT } from '../../shared/state/state-log.js';
 import { RECORD_LIFETIME_MS } from '../../shared/state/state-store.js';
 import type { StateStep, StateStepType } from '../topology/topology.js';
 import type { Assumptions, Design } from './assumptions.js';
-import { frameBytes, storedBytes, wholeUnits } from './messages.js';
+import { BASE64_GROWTH, frameBytes, wholeUnits } from './messages.js';
 import { BILLED_BYTES } from './prices.js';
 import type { Usage } from './usage.js';
 
@@ -15,6 +16,8 @@ const ITEM_BYTES = 150;
 const OVERHEAD_BYTES = 100;
 /** A lineage's name and the bitmap of its counted events. */
 const LINEAGE_BYTES = 64;
+/** How many times smaller deflate made 200 of those, which are partly random. */
+const IDENTITY_COMPRESSION = 3.8;
 /** The hash of a key, and when it expires. */
 const MARK_BYTES = 44;
 
@@ -78,6 +81,11 @@ export function meterKeeper(work: KeeperWork, assumed: Assumptions, usage: Usage
   write(checkpoints, ITEM_BYTES);
   if (storedBytes(partBytes, assumed) > MOST_PART_BYTES) usage.add('s3Puts', checkpoints);
   else write(2 * checkpoints, partBytes);
+}
+
+function storedBytes(bytes: number, { compression }: Assumptions): number {
+  const deflated = (bytes / Math.min(compression, IDENTITY_COMPRESSION)) * BASE64_GROWTH;
+  return bytes < COMPRESS_STATE_FROM_BYTES ? bytes : Math.min(bytes, deflated);
 }
 
 /** What is large is in S3, and its item only points there. */

@@ -7,6 +7,8 @@ const FORMAT_VERSION = 1;
 export const MAX_MESSAGE_BYTES = 1024 * 1024 - 1024;
 /** SQS bills each 64 KB begun, and a receive takes several messages at once. */
 export const COMPRESS_FROM_BYTES = 32 * 1024;
+/** DynamoDB bills each KB of a write. */
+export const COMPRESS_STATE_FROM_BYTES = 2 * 1024;
 const MAX_INFLATED_BYTES = 256 * 1024 * 1024;
 /** Room for a full frame in one piece. More would count as memory in use, and bring on full garbage collections. */
 const USUAL_INFLATED_BYTES = 320 * 1024;
@@ -43,7 +45,7 @@ export interface Wrapping {
 export async function wrap(kind: Kind, text: string, { maxBytes, compress, blobs }: Wrapping): Promise<string> {
   const header = (extra?: object): string => JSON.stringify({ groundwire: FORMAT_VERSION, kind, ...extra });
   let body: string | undefined;
-  if (compress && text.length >= COMPRESS_FROM_BYTES) {
+  if (compress && text.length >= (kind === 'state' ? COMPRESS_STATE_FROM_BYTES : COMPRESS_FROM_BYTES)) {
     const { deflateRawSync } = await import('node:zlib');
     const packed = deflateRawSync(text, { level: 1 }).toString('base64');
     if (packed.length < Buffer.byteLength(text)) body = `${header({ encoding: 'deflate' })}\n${packed}`;
