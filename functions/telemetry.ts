@@ -65,7 +65,7 @@ export class Telemetry {
     for (const fate of FATES) if (stats[fate] > before[fate]) line.add(fate, stats[fate] - before[fate]);
     const { count, levels } = ownMetricsOf(node);
     if (count && stats.tallied > before.tallied) line.add(count, stats.tallied - before.tallied);
-    if (levels && (stats.received > before.received || stats.emitted > before.emitted))
+    if (stats.received > before.received || stats.emitted > before.emitted)
       for (const [name, level] of Object.entries(levels)) line.add(name, level);
     const delivered = stats.delivered - before.delivered;
     if (delivered > 0)

@@ -10,12 +10,12 @@ import { isBlank, readText } from '../../shared/formats/text/read-text.js';
 import { MAX_EVENT_BYTES } from '../../shared/limits.js';
 import { parseJson, stringifyJson } from '../../shared/values/json.js';
 import type { Scanner } from '../../shared/values/json-text.js';
-import { constantOf, JsonWriter } from '../../shared/values/json-writer.js';
+import { JsonWriter } from '../../shared/values/json-writer.js';
 import { openScanner } from '../../shared/values/scan/scanner.js';
 import type { Value } from '../../shared/values/value.js';
 import { LINE_FEED, type Lines } from './lines.js';
 
-const LINE_END = constantOf('\n');
+const LINE_END = Buffer.from('\n');
 
 export interface SessionOptions {
   readonly buffers: readonly PipelineBuffer[];
@@ -125,7 +125,7 @@ export class Session implements PipelineOutput {
     try {
       if (event.text) event.text.writeTo(output);
       else output.text(stringifyJson(event.value));
-      output.constant(LINE_END);
+      output.copy(LINE_END);
     } catch (thrown) {
       output.length = length;
       this.reportLine('bad-output', `cannot write the result of this line as JSON: ${messageOf(thrown)}`);

@@ -1,5 +1,5 @@
 import type { Chunk } from './bytes.js';
-import { type Constant, constantOf, type JsonWriter } from './json-writer.js';
+import type { JsonWriter } from './json-writer.js';
 import type { Value } from './value.js';
 
 // What the rest knows of the scanner in `scan/`. Only generated code imports that, so a bundle has it only if it is used.
@@ -66,8 +66,8 @@ export function fieldPath(keys: readonly string[]): FieldPath {
 
 /** The JSON of a record literal, with a hole for each value that is copied from a path or else computed. */
 export interface Shape {
-  readonly holes: readonly { readonly before: Constant; readonly path: FieldPath | undefined }[];
-  readonly ending: Constant;
+  readonly holes: readonly { readonly before: Buffer; readonly path: FieldPath | undefined }[];
+  readonly ending: Buffer;
   readonly copied: readonly FieldPath[];
   build(record: RecordText, computed: readonly Value[] | undefined): Value;
 }
@@ -79,8 +79,8 @@ export function createShape(
   build: Shape['build'],
 ): Shape {
   return {
-    holes: paths.map((path, at) => ({ before: constantOf(texts[at] as string), path })),
-    ending: constantOf(texts.at(-1) as string),
+    holes: paths.map((path, at) => ({ before: Buffer.from(texts[at] as string), path })),
+    ending: Buffer.from(texts.at(-1) as string),
     copied: paths.filter((path) => path !== undefined),
     build,
   };

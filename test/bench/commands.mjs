@@ -7,6 +7,9 @@ import { scratch } from './measure.mjs';
 
 export const INPUT_MB = Number(process.env.GROUNDWIRE_BENCH_MB ?? 500);
 
+/** A fresh process has nothing to warm up. */
+export const ROUNDS = { rounds: Number(process.env.GROUNDWIRE_BENCH_ROUNDS ?? 3), warmsUp: false };
+
 const METER = join(
   scratch({
     'meter.cjs': `process.on('exit', () => {

@@ -18,10 +18,10 @@ export function processorMs() {
  * Runs each contender in turn, round after round, after one round to warm up. Gives each one's last result and median
  * time, and `ratio(a, b)`: the median over the rounds of a's time to b's.
  */
-export async function inTurn(contenders, { rounds = 15, clock = processorMs } = {}) {
+export async function inTurn(contenders, { rounds = 15, clock = processorMs, warmsUp = true } = {}) {
   const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   const results = {};
-  for (let round = 0; round <= rounds; round++) {
+  for (let round = warmsUp ? 0 : 1; round <= rounds; round++) {
     for (const [name, run] of Object.entries(contenders)) {
       const before = clock();
       results[name] = await run();

@@ -5,7 +5,7 @@ import { countOf } from '../../formats/text/split.js';
 const readBytes = /* @__PURE__ */ promisify(read);
 
 /** Enough to spread the cost of a read and a write, and few enough that the events die young. */
-const LINES_A_READ = 500;
+const LINES_A_READ = 2000;
 const SAMPLE_BYTES = 16 * 1024;
 const MOST_BYTES = 1024 * 1024;
 

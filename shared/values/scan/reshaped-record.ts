@@ -29,11 +29,11 @@ export class ReshapedRecord implements JsonText {
     const { holes, ending } = this.shape;
     let next = 0;
     for (const { before, path } of holes) {
-      writer.constant(before);
+      writer.copy(before);
       if (path) source.writeField(path, writer);
       else writer.text(stringifyJson(computed?.[next++] as Value));
     }
-    writer.constant(ending);
+    writer.copy(ending);
   }
 
   toJson(): string {

@@ -55,7 +55,6 @@ function encodingOf(data: Chunk, bytes: Buffer): ScannedBytes['encoding'] | unde
 
 class Lines implements LineReader, ScannedBytes {
   next = 0;
-  readonly view: DataView;
   private readonly id = ++inputs;
   private tape = slab;
   private row = 0;
@@ -66,9 +65,7 @@ class Lines implements LineReader, ScannedBytes {
     private readonly scan: Scan,
     readonly bytes: Buffer,
     readonly encoding: ScannedBytes['encoding'],
-  ) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
+  ) {}
 
   read(start: number): JsonText | undefined {
     if ((start !== this.next || this.row === this.rowsEnd) && !this.scanFrom(start)) return undefined;

@@ -29,7 +29,6 @@ const OPEN_RECORD = 0x7b;
 /** Checked UTF-8, which nobody changes any more. */
 export interface ScannedBytes {
   readonly bytes: Buffer;
-  readonly view: DataView;
   readonly encoding: 'latin1' | 'utf8';
 }
 
@@ -80,7 +79,7 @@ export function readSpan(source: ScannedBytes, start: number, size: number): Val
 
 /** Writes what `stringifyJson` would for the span's value. */
 export function writeSpan(source: ScannedBytes, start: number, size: number, writer: JsonWriter): void {
-  if (isAsWritten(size)) writer.copy(source, start, lengthOf(size));
+  if (isAsWritten(size)) writer.copy(source.bytes, start, lengthOf(size));
   else if (isIrregular(size)) writer.text(stringifyJson(readSpan(source, start, size)));
   else writeTidied(source.bytes, start, start + lengthOf(size), writer);
 }

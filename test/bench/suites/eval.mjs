@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { commandsIn, INPUT_MB, scriptByHand, writeInput } from '../commands.mjs';
+import { commandsIn, INPUT_MB, ROUNDS, scriptByHand, writeInput } from '../commands.mjs';
 import { BIN, inTurn, mustAgree, report, scratch } from '../measure.mjs';
 import { documents } from '../shapes.mjs';
 
@@ -22,7 +22,7 @@ for (const [job, title] of [
       ours: () => node([BIN, 'eval', `${job}.tremor`], { stdin: 'in.jsonl', stdout: 'ours.out' }),
       hand: () => node([`${job}.mjs`], { stdin: 'in.jsonl', stdout: 'hand.out' }),
     },
-    { rounds: 3, clock },
+    { ...ROUNDS, clock },
   );
   mustAgree(title, ...['ours.out', 'hand.out'].map(digestOf));
   const detail = `${ms('ours').toFixed(0)} ms to ${ms('hand').toFixed(0)} ms for ${INPUT_MB} MB`;

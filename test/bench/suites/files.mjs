@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { commandsIn, INPUT_MB, scriptByHand, writeInput } from '../commands.mjs';
+import { commandsIn, INPUT_MB, ROUNDS, scriptByHand, writeInput } from '../commands.mjs';
 import { BIN, inTurn, mustAgree, report, scratch } from '../measure.mjs';
 import { SHAPES } from '../shapes.mjs';
 import { wireFor } from '../workloads.mjs';
@@ -33,7 +33,7 @@ for (const { title, lines, fields: written } of chosen.map((name) => SHAPES[name
       hand: () => node(['hand.mjs'], { stdin: 'in.jsonl', stdout: 'hand.out' }),
       duck: () => node(['duck.mjs']),
     },
-    { rounds: 3, clock },
+    { ...ROUNDS, clock },
   );
   mustAgree(title, ...['ours.out', 'hand.out', 'duck.out'].map(digestOf));
   const beside = (peer) => `${ms('ours').toFixed(0)} ms to ${ms(peer).toFixed(0)} ms for ${INPUT_MB} MB`;
