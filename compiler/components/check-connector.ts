@@ -8,6 +8,7 @@ import { isRecord, type Value } from '../../shared/values/value.js';
 import { Code, type Unlinked } from '../code.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
+import type { UsesProperty } from '../module-properties.js';
 import type { ConnectorNode } from '../topology/topology.js';
 import { checkFormat } from './check-format.js';
 import { CONNECTOR_SETTINGS, type ConnectorSettings } from './connector-settings.js';
@@ -45,7 +46,11 @@ export interface ConnectorCheck {
 }
 
 /** Returns nothing if the declaration has errors, and reports them. */
-export function checkConnector(node: ConnectorNode, check: ConnectorCheck): CheckedConnector | undefined {
+export function checkConnector(
+  node: ConnectorNode,
+  check: ConnectorCheck,
+  hasOwnRate = false,
+): CheckedConnector | undefined {
   const { filled, unset } = fillEnvironment(node.settings);
   const site: OptionsSite = { subject: `\`${node.label}\``, diagnostics: check.diagnostics, placeOf: node.placeOf };
   const settings = parseOptions(CONNECTOR_SETTINGS, filled, site);
@@ -53,7 +58,7 @@ export function checkConnector(node: ConnectorNode, check: ConnectorCheck): Chec
   const usable = settings ?? CONNECTOR_SETTINGS.parse({ config: filled.config });
   const auth = fillEnvironment(check.authFor(node));
   const checked = node.userModule
-    ? userModule(node, node.userModule, usable, check.diagnostics)
+    ? userModule(node, node.userModule, usable, hasOwnRate, check.diagnostics)
     : builtIn(node, usable, auth.filled, site, check);
   for (const variable of checked && takesAuth(checked.aws) ? [...unset, ...auth.unset] : unset) {
     check.onUnset(node, variable, checked?.secrets.some(({ value }) => value.includes(variable.standIn)) ?? false);
@@ -74,6 +79,7 @@ function userModule(
   node: ConnectorNode,
   path: string,
   written: ConnectorSettings,
+  hasOwnRate: boolean,
   diagnostics: Diagnostics,
 ): CheckedConnector {
   const isMonitor = node.vocabulary.role === 'source';
@@ -87,7 +93,7 @@ function userModule(
   const settings = {
     ...written,
     retry: written.retry ?? retryInConfig(node, config.retry, diagnostics),
-    rate: written.rate ?? rateInConfig(node, config.rate, diagnostics),
+    rate: written.rate ?? rateInConfig(node, config.rate, hasOwnRate, diagnostics),
   };
   return {
     ...{ spec: undefined, format: undefined, config, settings },
@@ -114,8 +120,24 @@ function retryInConfig(
   return data;
 }
 
-function rateInConfig(node: ConnectorNode, rate: Value | undefined, diagnostics: Diagnostics): RateSetting | undefined {
+/** Whether a module may give a meaning of its own to an option such as `rate: "5/s"`, which only `setup` gets. */
+export async function readsItsRate({ userModule, settings }: ConnectorNode, uses: UsesProperty): Promise<boolean> {
+  if (!userModule || !isRecord(settings.config) || typeof settings.config.rate !== 'string') return false;
+  return (await uses(userModule, 'setup')) && uses(userModule, 'rate');
+}
+
+function rateInConfig(
+  node: ConnectorNode,
+  rate: Value | undefined,
+  isOwn: boolean,
+  diagnostics: Diagnostics,
+): RateSetting | undefined {
   if (rate === undefined || !looksLikeRate(rate)) return undefined;
+  if (isOwn) {
+    const message = 'this `rate` sets no limit, as the module reads a `rate` itself';
+    const hint = 'for a limit, write it as a record with `limit`';
+    return void diagnostics.warning('option-has-no-effect', node.placeOf(['config', 'rate']), message, hint);
+  }
   const { data, success } = RATE_SETTING.safeParse(rate);
   if (!success) {
     const message = 'this `rate` goes to the module, and sets no limit';

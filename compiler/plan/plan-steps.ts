@@ -1,10 +1,16 @@
 import type { RetryPolicy } from '../../shared/engine/retry-policy.js';
 import type { StepMetrics, Target } from '../../shared/engine/step.js';
 import { isNumber, setKey } from '../../shared/values/value.js';
-import { type CheckedConnector, type ConnectorCheck, checkConnector } from '../components/check-connector.js';
+import {
+  type CheckedConnector,
+  type ConnectorCheck,
+  checkConnector,
+  readsItsRate,
+} from '../components/check-connector.js';
 import { fillEnvironment } from '../components/environment.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { describePlace } from '../diagnostics/source.js';
+import { propertyFinder } from '../module-properties.js';
 import { compileDeclaredSteps } from '../state/declared-steps.js';
 import { checkLinks } from '../topology/check-links.js';
 import { expandTopology } from '../topology/expand.js';
@@ -31,8 +37,10 @@ export async function planSteps(written: Topology, check: StepsCheck): Promise<P
   const topology = expandTopology(compileDeclaredSteps(written, check));
   reportDuplicates(topology.nodes, diagnostics);
   const connectors = new Map<string, CheckedConnector | undefined>();
-  for (const node of topology.nodes)
-    if (node.kind === 'connector') connectors.set(node.name, checkConnector(node, check));
+  const uses = propertyFinder();
+  for (const node of topology.nodes.filter((one) => one.kind === 'connector')) {
+    connectors.set(node.name, checkConnector(node, check, await readsItsRate(node, uses)));
+  }
   checkLinks(topology, connectors, diagnostics);
 
   const userImports = topology.nodes.flatMap((node) =>
@@ -43,7 +51,7 @@ export async function planSteps(written: Topology, check: StepsCheck): Promise<P
   await checkUserModules(userImports, diagnostics);
 
   const [outgoing, incoming] = [new Map<string, Link[]>(), new Map<string, Link[]>()];
-  for (const link of linkReplies(topology, connectors, diagnostics).links) {
+  for (const link of (await linkReplies(topology, connectors, uses, diagnostics)).links) {
     append(outgoing, link.from.node, link);
     append(incoming, link.to.node, link);
   }

@@ -1,13 +1,19 @@
 import { REPLY_PORT } from '../../shared/connectors/kit/connector.js';
 import type { CheckedConnector } from '../components/check-connector.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import type { UsesProperty } from '../module-properties.js';
 import { Graph } from './graph.js';
 import type { BufferNode, ConnectorNode, Link, Topology, TopologyNode } from './topology.js';
 
 type Connectors = ReadonlyMap<string, CheckedConnector | undefined>;
 
 /** Links each user's module to the `linked` servers whose requests it can answer with `reply`. */
-export function linkReplies(topology: Topology, connectors: Connectors, diagnostics: Diagnostics): Topology {
+export async function linkReplies(
+  topology: Topology,
+  connectors: Connectors,
+  uses: UsesProperty,
+  diagnostics: Diagnostics,
+): Promise<Topology> {
   let { links } = topology;
   const nodes = new Map(topology.nodes.map((node) => [node.name, node]));
   /** What lies behind a queue on AWS is outside the request. */
@@ -17,6 +23,11 @@ export function linkReplies(topology: Topology, connectors: Connectors, diagnost
     if (node?.kind === 'pipeline') return Boolean(node.compiled?.stateful);
     return Boolean(connector?.roles.stateful || connector?.roles.source || connector?.spec?.buffer);
   };
+  /** A module that never answers stays behind its buffer, in the worker that has its rights. */
+  const answers = async (name: string): Promise<boolean> => {
+    const node = nodes.get(name);
+    return node?.kind === 'connector' && node.userModule !== undefined && uses(node.userModule, 'reply');
+  };
   for (const server of topology.nodes.filter((node) => node.kind === 'connector')) {
     const connector = connectors.get(server.name);
     if (!connector?.settings.linked || !connector.roles.source) continue;
@@ -24,9 +35,10 @@ export function linkReplies(topology: Topology, connectors: Connectors, diagnost
     const obstacle = connector.roles.sink ? buffer && obstacleIn(buffer, links) : 'it takes no answers';
     const direct = buffer ? bypassing(server, buffer, links) : links;
     const reached = new Graph(direct.map(({ from, to }) => [from.node, to.node])).downstream([server.name], isOutside);
-    const modules = obstacle ? [] : [...reached].filter((name) => connectors.get(name) && !connectors.get(name)?.spec);
+    const modules: string[] = [];
+    for (const name of obstacle ? [] : reached) if (connectors.get(name) && (await answers(name))) modules.push(name);
     if (modules.length === 0) {
-      const why = obstacle ?? 'no module of yours gets its events ahead of any state';
+      const why = obstacle ?? 'no module of yours gets its events ahead of any state and calls `reply`';
       const message = `\`linked\` has no effect on \`${server.label}\`: ${why}`;
       if (buffer) diagnostics.warning('option-has-no-effect', server.placeOf(['linked']), message);
       continue;

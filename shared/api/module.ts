@@ -52,7 +52,7 @@ interface Lifecycle<Config, State> {
 
 interface Concurrent {
   /** How many calls may be under way at once, in each process. The default is 1, which keeps events in order. */
-  readonly concurrency?: number;
+  readonly maxConcurrentCalls?: number;
 }
 
 /** The default export of a user's sink. Throw to fail; an error with `permanent: true` is not retried. */

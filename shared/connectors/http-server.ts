@@ -46,7 +46,7 @@ or YAML is tried only if it can read nothing. Where the table names the connecto
 
 Text is read in the \`charset\` that its type declares, but JSON that is valid UTF-8 is read as that. A body in an
 unknown charset is read only if it is ASCII. Answers are written in UTF-8, and under a JSON-lines type
-each ends its line. No form is written: a record whose metadata names a form's type goes out as \`application/json\`.
+each ends its line. A string under a text or XML type, and bytes under any type, are not quoted as JSON. No form is written: a record whose metadata names a form's type goes out as \`application/json\`.
 
 | Status | When |
 |---|---|

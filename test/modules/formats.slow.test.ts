@@ -141,6 +141,34 @@ test.each([
   expect([status, stderr]).toEqual([0, expect.stringContaining(`\`linked\` has no effect on \`web\`: ${why}`)]);
 });
 
+test('`linked` changes no deployment whose modules never answer', async () => {
+  const templateWith = async (linked) => {
+    const app = project({
+      'groundwire.yaml': 'name: shop',
+      'app.wire': APPS.wire(1)['app.wire'].replace('{linked, true}', `{linked, ${linked}}`),
+      'orders.ts': `export default { async process() {
+        const reply = await fetch('https://api.test'); // We do not .reply() here.
+        if (!reply.ok) throw new Error('refused');
+      } };`,
+    });
+    return (await synth(app)).template;
+  };
+  expect(await templateWith(true)).toEqual(await templateWith(false));
+});
+
+test('a reply of XML, CSV or an image is sent as it is, and JSON stays JSON', async () => {
+  const port = await freePort();
+  const orders = `export default { process: ({ type, text, bytes }, { reply }) =>
+    reply(text ?? Buffer.from(bytes), { headers: { 'content-type': type } }) };`;
+  const run = project({ ...APPS.wire(port), 'orders.ts': orders }).start(['run', '.']);
+  await run.waitFor(/listening/);
+  const bodyOf = async (order) => Buffer.from(await (await post(`http://127.0.0.1:${port}`, order)).arrayBuffer());
+  for (const type of ['text/xml; charset=utf-8', 'application/xml', 'image/svg+xml', 'text/csv'])
+    expect(String(await bodyOf({ type, text: '<a b="é"/>' })), type).toBe('<a b="é"/>');
+  expect([...(await bodyOf({ type: 'image/png', bytes: [255, 0] }))]).toEqual([255, 0]);
+  expect(String(await bodyOf({ type: 'application/problem+json', text: 'no' }))).toBe('"no"');
+});
+
 test('a reply can be text, and one with a wrong status fails its event', async () => {
   const port = await freePort();
   const orders = `export default { process: ({ status }, { reply }) =>

@@ -44,7 +44,7 @@ test('equal members of a batch have different ids, and each keeps its own on a r
   ));
 
 const CONCURRENT = `let [running, aborted] = [0, 0];
-export default { concurrency: 3, async process(event, { signal }) {
+export default { maxConcurrentCalls: 3, async process(event, { signal }) {
   if (event === 'aborted') return { next: aborted };
   if (Array.isArray(event)) return { nextAll: event };
   if (event === 'stuck') return new Promise(() => signal.addEventListener('abort', () => aborted++));
@@ -139,4 +139,10 @@ test('a module that a flow feeds with its own output is stopped by the hop limit
       end; deploy flow main;`,
     },
     steps('send: {web: [0]}', 'dead_letters: [{event: 11, reason: as in a loop}]'),
+  ));
+
+test("a field `concurrency` is the module's own, and its events keep their order", () =>
+  expectToPass(
+    stack('export default { concurrency: 3, process: (ms) => sleep(ms) };'),
+    steps('send: {web: [300, 200, 100]}', 'wait: 1s', 'expect: {last: [300, 200, 100]}'),
   ));

@@ -3,7 +3,7 @@ import { serve } from '../connectors/services/loopback.js';
 import { lines, project } from '../support/cli.js';
 
 const CLIENT = `export default {
-  concurrency: 4,
+  maxConcurrentCalls: 4,
   setup: ({ key }) => ({ key, running: 0 }),
   async process(n, { state }) {
     state.running++;

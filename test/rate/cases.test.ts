@@ -97,6 +97,15 @@ test("a module's own option of that name stays its own", async () => {
   expect([status, stderr.match(/goes to the module, and sets no limit/g)?.length]).toEqual([0, 1]);
 });
 
+test('a module that reads its `rate` is limited only by the long form', async () => {
+  const files = (rate) => ({
+    'app.wire': `${SOURCE} {sink, api, sampler, [{rate, ${rate}}]}. {sink, copy, null, []}. {stack, [api, copy]}.`,
+    'sampler.ts': 'export default { setup: ({ rate }) => rate, process() {} };',
+  });
+  await expectToPass(files('"2/m"'), steps(send(numbered(6)), taken(6, 'copy')));
+  await expectToPass(files('[{limit, "2/m"}]'), steps(send(numbered(6)), 'wait: 45s', taken(2, 'copy')));
+});
+
 test('a FIFO buffer keeps its order', () =>
   expectToPass(
     {

@@ -6,6 +6,7 @@ import type { ConnectorContext, HttpResponse } from '../kit/connector.js';
 import { metaAt } from '../kit/metadata.js';
 import type { Sender } from '../webhooks/sender.js';
 import { endToEnd, type Headers, headersFromMeta, listedIn } from './headers.js';
+import { contentTypeOf } from './media-type.js';
 import { codecFor } from './mime-codecs.js';
 import { outgoingBody } from './outgoing-body.js';
 import type { Answer } from './pending-requests.js';
@@ -30,17 +31,33 @@ export async function answerOf(
   }
   const given = headersFromMeta(field('headers'), '$response.headers');
   const headers = endToEnd(given);
-  if (status === 204 || status === 304) return { status, headers, chunks: [] };
+  if ([204, 205, 304].includes(status)) return { status, headers, chunks: [] };
   const written = headers['content-type'] ? undefined : sender?.writeAnswer?.(event.value);
   if (written)
     return { status, headers: { ...headers, 'content-type': [written.contentType] }, chunks: [written.body] };
-  const chunks = await context.format.encode(event, codecFor(headers, context));
+  const chunks = await context.format.encode(event, answerCodec(event.value, headers, context, contentType));
   if (contentType !== undefined) headers['content-type'] ??= [contentType];
   // A function URL frames the body itself.
   if (context.platform === 'local' && listedIn(given, 'transfer-encoding').includes('chunked')) {
     headers['transfer-encoding'] = ['chunked'];
   }
   return { status, ...outgoingBody(headers, chunks, context.format, true) };
+}
+
+/** Text or bytes that are already a body of the declared type, such as XML or an image, must not be quoted as JSON. */
+function answerCodec(
+  value: Value,
+  headers: Headers,
+  context: ConnectorContext,
+  ownType: string | undefined,
+): string | undefined {
+  const codec = codecFor(headers, context);
+  const { type } = contentTypeOf(headers);
+  const fallsBackToJson = codec === undefined && ownType === 'application/json' && !/^$|json|yaml/.test(type);
+  const standIn = (other: string): string | undefined => codecFor({ 'content-type': [other] }, context) ?? codec;
+  if (value instanceof Uint8Array && fallsBackToJson) return standIn('application/octet-stream');
+  const isText = typeof value === 'string' && /^text\/|[/+](xml|javascript)$/.test(type);
+  return isText && (fallsBackToJson || codec === 'text/csv') ? standIn('text/plain') : codec;
 }
 
 /** The first answer gives the status and the headers, and all give the body. */

@@ -21,7 +21,7 @@ export type Processed =
 
 const IGNORED = 'what `process` returned is ignored: to pass on a changed event, return { next: event }';
 const UNHEARD =
-  '`reply` answers nothing here: it needs a `linked` server before this step, with no state or queue between them';
+  '`reply` answers nothing here: it needs a `linked` server before this step, with no state or queue between them, and must be called in your own files';
 
 /** One event in the hands of a module: the context that it gets, and the reading of its result. */
 export class EventCall {

@@ -15,7 +15,7 @@ export function userSink(module: AnySink | AnyBatchSink): OpenConnector<ValueRec
     if (!takesOne && !has<AnyBatchSink>(module, 'processBatch')) {
       throw permanent('its default export has no `process` function');
     }
-    const concurrency = countOf('concurrency', module.concurrency, 1, context.log);
+    const concurrency = countOf('maxConcurrentCalls', module.maxConcurrentCalls, 1, context.log);
     const batchSize = takesOne ? 1 : countOf('batchSize', module.batchSize, DEFAULT_BATCH_SIZE, context.log);
     const instance = await ModuleInstance.open(module, config, context);
     const sink = takesOne ? eventSink(module, instance) : batchSink(module, instance, batchSize);
@@ -41,7 +41,7 @@ function has<Module>(module: unknown, method: keyof Module): module is Module {
   return typeof (module as Module | undefined)?.[method] === 'function';
 }
 
-/** A module may have a field of that name for its own use, so a wrong one does not fail its events. */
+/** A wrong count does not fail the module's events. */
 function countOf(name: string, given: number | undefined, usual: number, log: Logger): number {
   if (given === undefined) return usual;
   if (Number.isInteger(given) && given >= 1 && given <= MOST_AT_ONCE) return given;
