@@ -15,6 +15,7 @@ import { emulate, synth } from '../support/emulated.js';
 const PLANTED = 'hunter2-';
 const secret = (name) => `"${PLANTED}${name}"`;
 const pem = (name) => `"-----BEGIN PRIVATE KEY-----${PLANTED}${name}"`;
+const undotted = (key) => key.replaceAll('.', '_');
 const CERT = '"-----BEGIN CERTIFICATE-----public"';
 const clientTls = (name) => `{tls, [{cert, ${CERT}}, {key, ${pem(name)}}]}`;
 const kafkaSecurity = (name) =>
@@ -63,6 +64,17 @@ async function plantedApp() {
     `{monitor, ${type}_token, ${type}, [{port, 0}, ${AUTHS.bearer(type)}, ${clientTls(`${type}-key`)}], default}.`,
     `{monitor, ${type}_signed, ${type}, [{port, 0}, {auth, [{hmac, [{secret, ${secret(`${type}-hmac`)}}]}]}], default}.`,
   ]);
+  const routes = [];
+  for (const sender of ['stripe', 'github', 'slack', 'shopify', 'twilio', 'standard_webhooks']) {
+    servers.push(`{monitor, ${sender}, http_server, [{port, 0}, {auth, [{${sender}, ${secret(sender)}}]}], default}.`);
+    routes.push(`{'/v1.0/${sender}', [{auth, [{${sender}, ${secret(`route-${sender}`)}}]}]}`);
+  }
+  routes.push(
+    `{'/token/*', [${AUTHS.bearer('route')}]}`,
+    `{'/signed', [{auth, [{hmac, [{secret, ${secret('route-hmac')}}]}]}]}`,
+    `{'/rotating', [{auth, [{github, [${secret('new')}, ${secret('old')}]}]}]}`,
+  );
+  servers.push(`{monitor, routed, http_server, [{port, 0}, {routes, [${routes.join(', ')}]}], default}.`);
   return project({
     'groundwire.yaml': 'name: planted\nlisteners: fargate\nlistener_cidrs: [203.0.113.0/24]',
     'telltale.ts':
@@ -89,7 +101,7 @@ describe('secrets', () => {
 
     const plan = await compileApp([app.dir], { purpose: 'synth', diagnostics: new Diagnostics() });
     const covered = plan.steps.flatMap(
-      ({ connector }) => connector?.secrets.map(({ path }) => `${connector.spec?.name} ${path.join('.')}`) ?? [],
+      ({ connector }) => connector?.secrets.map(({ path }) => `${connector.spec?.name} ${path.map(undotted).join('.')}`) ?? [],
     );
     for (const { spec } of (await loadRegistry()).connectors) {
       for (const pattern of spec.secrets ?? [])
