@@ -1,6 +1,7 @@
 export type { Logger } from '../log.js';
 export type { Value, ValueRecord, WholeFloat } from '../values/value.js';
 export { type App, app } from './app.js';
+export type { Carried } from './carried.js';
 export type { FaultDecision, FaultHandler } from './fault-handler.js';
 export type {
   BatchContext,

@@ -1,3 +1,4 @@
+import type { Carried } from './carried.js';
 import type { ReplyOptions } from './module.js';
 import type { RateOptions, SinkOptions, SourceOptions } from './options.js';
 import type { DebounceOptions, DedupeOptions, KeyedOptions, StateKey, WindowOptions, WindowResult } from './state.js';
@@ -39,7 +40,11 @@ export interface Wire {
   from<Event = unknown>(name: string, ...connector: FromArguments): Stream<Event, Undecodable>;
 
   /** A source that calls your function at an interval. */
-  poll<Event, Cursor = string>(name: string, fetchPage: Poller<Event, Cursor>, options?: PollOptions): Stream<Event>;
+  poll<Event, Cursor = string>(
+    name: string,
+    fetchPage: Poller<Event, Cursor>,
+    options?: PollOptions,
+  ): Stream<Carried<Event>>;
 }
 
 /** The events that leave a step. Each step that is added to a stream gets all of them. */
@@ -55,7 +60,7 @@ export interface Stream<Event, Error = unknown> {
     name: string,
     change: StepFunction<Event, Result>,
     options?: FunctionOptions<Event>,
-  ): Stream<Result, Failed<Event>>;
+  ): Stream<Carried<Result>, Failed<Event>>;
 
   filter<Kept extends Event>(
     name: string,
@@ -72,14 +77,14 @@ export interface Stream<Event, Error = unknown> {
     name: string,
     split: StepFunction<Event, (Iterable<Result> | AsyncIterable<Result>) & object>,
     options?: FunctionOptions<Event>,
-  ): Stream<Result, Failed<Event>>;
+  ): Stream<Carried<Result>, Failed<Event>>;
 
   /** Passes on what the schema makes of each event. One that it refuses is a permanent failure. */
   validate<Output>(
     name: string,
     schema: Schema<Output>,
     options?: FunctionOptions<Event>,
-  ): Stream<Output, Failed<Event>>;
+  ): Stream<Carried<Output>, Failed<Event>>;
 
   /** Passes the first event of each key, and drops the others for a time. */
   dedupe(name: string, options: DedupeOptions<Event>): Stream<Event, Failed<Event>>;
@@ -100,7 +105,7 @@ export interface Stream<Event, Error = unknown> {
   keyed<Key extends StateKey, State, Output = never, TimerOutput = never>(
     name: string,
     options: KeyedOptions<Event, Key, State, Output, TimerOutput>,
-  ): Stream<Output | TimerOutput, Failed<Event | { key: Key; timer: string }>>;
+  ): Stream<Carried<Output | TimerOutput>, Failed<Event | { key: Key; timer: string }>>;
 
   /** A `.trickle` or `.tremor` file, by its path from the file that names it. */
   pipeline<Result = unknown>(name: string, file: string, options?: Pick<StepOptions<Event>, 'retry'>): Stream<Result>;

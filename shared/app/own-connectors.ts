@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { App } from '../api/app.js';
 import type { EventContext, PollContext } from '../api/module.js';
 import type { PollerContext, Secrets, StepContext } from '../api/step.js';
@@ -7,7 +8,7 @@ import { permanent } from '../failure.js';
 import type { Value, ValueRecord } from '../values/value.js';
 import { failureOfFunction } from './failures.js';
 import { type Address, functionIn } from './find.js';
-import { toPlain } from './plain-values.js';
+import { fromPlain, toPlain } from './plain-values.js';
 
 export interface OwnSettings {
   /** `FILE:LINE:COLUMN` of the step's declaration. */
@@ -27,9 +28,13 @@ export function sinkIn(app: App, address: Address, settings: OwnSettings): OpenC
       ...{ id, retryCount, log, signal, secrets: state as Secrets },
       meta: Object.assign(module.meta, toPlain(module.meta as Value)),
     };
-    await placingErrors(settings.at, () => deliver(toPlain(event), context));
+    await placingErrors(settings.at, async () => {
+      if (types.isGeneratorObject(await deliver(toPlain(event), context))) {
+        throw permanent('the function is a generator, whose body has not run: to emit events, use `flatMap`');
+      }
+    });
   }
-  return withTimeout(userSink({ setup, process, concurrency: settings.concurrency ?? 1 }), settings);
+  return withTimeout(userSink({ setup, process, maxConcurrentCalls: settings.concurrency ?? 1 }), settings);
 }
 
 /** A function that `poll` was given, as a user's monitor. */
@@ -43,7 +48,7 @@ export function monitorIn(app: App, address: Address, settings: OwnSettings): Op
         ? { events: result }
         : Object(result);
       if (!Array.isArray(page.events)) throw permanent('the function must return an array, or { events, cursor }');
-      for (const event of page.events) emit(event);
+      for (const event of page.events) emit(fromPlain(event));
       return { cursor: page.cursor, more: page.more ?? false };
     });
   return withTimeout(userMonitor({ setup, poll }), settings);

@@ -1,5 +1,5 @@
 import { isNativeJson } from '../values/json-stringify.js';
-import { fromUser } from '../values/user-values.js';
+import { fromUserWith } from '../values/user-values.js';
 import { BoxedFloat, getKey, isRecord, setKey, type Value, type ValueRecord } from '../values/value.js';
 
 /** A copy that a function may change freely, in which every number is a `number` or a `bigint`. */
@@ -16,15 +16,25 @@ export function toPlain(value: Value): Value {
   return copy;
 }
 
-/** A result with more records, lists and items than this may be circular or too large, which `fromUser` checks. */
+/** A result with more records, lists and items than this may be circular or too large, which `fromUserWith` checks. */
 const MOST_QUICK_PARTS = 200;
 const LONGEST_QUICK_TEXT = 10_000;
 let partsLeft = 0;
 
-/** Gives what `fromUser` gives, but sooner for a small tree of JSON. */
+/** Converts what a function returned. A small tree of JSON takes a shorter way. */
 export function fromPlain(result: unknown): Value {
   partsLeft = MOST_QUICK_PARTS;
-  return copyJson(result) ?? fromUser(result);
+  return copyJson(result) ?? fromUserWith(result, fieldsOf);
+}
+
+/** `JSON.stringify` would write `{}` for an error, and for an object that hides its content, as a `Response` does. */
+function fieldsOf(given: object): [string, unknown][] {
+  const fields = Object.entries(given);
+  if (given instanceof Error) return [['name', given.name], ['message', given.message], ...fields];
+  if (fields.length > 0) return fields;
+  const kind = Object.prototype.toString.call(given).slice('[object '.length, -1);
+  if (kind === 'Object') return fields;
+  throw new Error(`an event cannot hold this ${kind}: return its content as plain data`);
 }
 
 function copyJson(given: unknown): Value | undefined {

@@ -53,10 +53,30 @@ export class StepCall implements StepContext {
   start(transform: Transform, readPart?: (record: RecordText) => Value | undefined): unknown {
     const { event } = this.#item;
     const { call } = transform;
+    const context = transform.takesContext ? this.spreadable() : this;
     const record = event.text?.record;
     const part = record && record.built === undefined ? readPart?.(record) : undefined;
-    if (part !== undefined) return call(part, this);
-    return call(transform.onlyReads && hasPlainValue(event) ? event.value : toPlain(event.value), this);
+    if (part !== undefined) return call(part, context);
+    return call(transform.onlyReads && hasPlainValue(event) ? event.value : toPlain(event.value), context);
+  }
+
+  /** `{ ...context }` copies no getter of a class. Getters of its own cost more, so only who takes a context gets them. */
+  private spreadable(): StepContext {
+    const call = this;
+    return {
+      get id() {
+        return call.id;
+      },
+      get meta() {
+        return call.meta;
+      },
+      get signal() {
+        return call.signal;
+      },
+      retryCount: call.retryCount,
+      log: call.log,
+      secrets: call.secrets,
+    };
   }
 
   /** The events that go on. They share nothing with what the function may have kept. */

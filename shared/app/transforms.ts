@@ -19,11 +19,15 @@ export interface Transform {
   outputsOf(result: unknown): readonly unknown[] | boolean;
   readonly isAsync: boolean;
   readonly onlyReads: boolean;
+  /** Whether it may pass its context on or copy it, and not only take fields from it by name. */
+  readonly takesContext: boolean;
   /** All that it reads of an event, where that is known. */
   readonly paths: readonly (readonly string[])[] | undefined;
 }
 
 const MOST_ISSUES = 5;
+/** An arrow function with one parameter, or whose second is such as `{ id, meta }`. */
+const PICKS_FROM_CONTEXT = /^(?:async\s*)?(?:[\w$]+|\((?:[\w$]*|\{[\s\w$,:]*\})(?:,\s*\{[\s\w$,:]*\})?\))\s*=>/;
 
 function calling(call: Call, outputsOf: Transform['outputsOf']): Transform {
   return {
@@ -31,6 +35,7 @@ function calling(call: Call, outputsOf: Transform['outputsOf']): Transform {
     outputsOf,
     isAsync: types.isAsyncFunction(call),
     onlyReads: onlyReads(call),
+    takesContext: !PICKS_FROM_CONTEXT.test(Function.prototype.toString.call(call)),
     paths: pathsReadBy(call),
   };
 }

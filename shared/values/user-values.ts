@@ -28,10 +28,17 @@ export function toUser(value: Value): Value {
 
 /** Converts what a user's code returned to a `Value`, much as `JSON.stringify` would read it. */
 export function fromUser(given: unknown): Value {
-  return convert(given, 0, new SizeMeter());
+  return convert(given, 0, new SizeMeter(), Object.entries);
 }
 
-function convert(given: unknown, depth: number, meter: SizeMeter): Value {
+/** Gives the keys and values of an object that is neither a list nor a `Map`. */
+export type FieldReader = (given: object) => Iterable<readonly [string, unknown]>;
+
+export function fromUserWith(given: unknown, fieldsOf: FieldReader): Value {
+  return convert(given, 0, new SizeMeter(), fieldsOf);
+}
+
+function convert(given: unknown, depth: number, meter: SizeMeter, fieldsOf: FieldReader): Value {
   meter.add(given);
   if (given === undefined || given === null) return null;
   if (typeof given === 'string' || typeof given === 'boolean' || typeof given === 'number') return given;
@@ -44,11 +51,16 @@ function convert(given: unknown, depth: number, meter: SizeMeter): Value {
   if (given instanceof WholeFloat) return given;
   if (given instanceof Promise) throw new Error('an event cannot hold a promise: `await` it');
   if (given instanceof Uint8Array) return Buffer.from(given);
-  if (Array.isArray(given) || given instanceof Set) return Array.from(given, (item) => convert(item, depth + 1, meter));
-  if ('toJSON' in given && typeof given.toJSON === 'function') return convert(given.toJSON(), depth + 1, meter);
+  if (given instanceof ArrayBuffer) return convert(new Uint8Array(given), depth, meter, fieldsOf);
+  if (Array.isArray(given) || given instanceof Set) {
+    return Array.from(given, (item) => convert(item, depth + 1, meter, fieldsOf));
+  }
+  if ('toJSON' in given && typeof given.toJSON === 'function') {
+    return convert(given.toJSON(), depth + 1, meter, fieldsOf);
+  }
   const record: Record<string, Value> = {};
-  for (const [key, item] of given instanceof Map ? given : Object.entries(given)) {
-    if (item !== undefined) setKey(record, String(key), convert(item, depth + 1, meter));
+  for (const [key, item] of given instanceof Map ? given : fieldsOf(given)) {
+    if (item !== undefined) setKey(record, String(key), convert(item, depth + 1, meter, fieldsOf));
   }
   return record;
 }

@@ -54,6 +54,9 @@ export default app((wire) => {
   rows.to('g', 'stdout', { codec: 'jsno' }); // a codec
   rows.filter('h', (row) => row.status); // a field that the map left out
   checked.map('i', (event) => event.nmae); // a field that the schema lacks
+  const dated = rows.map('j', () => ({ at: [new Date()], seen: new Map([['a', 1]]) }));
+  dated.map('k', ({ at, seen }) => [at[0]?.toUpperCase(), seen.a?.toFixed()]);
+  dated.map('l', ({ at }) => at[0]?.getTime()); // a date, which arrives as text
 });
 `;
 

@@ -104,3 +104,13 @@ test('a mistake in an imported file is reported there, and what the file starts 
   expect(stderr).toContain('lib.ts:2:20: error[unknown-connector]');
   expect(status).toBe(1);
 });
+
+test("a reply's headers take no secret, which would be deployed or sent as its reference", async () => {
+  const { found } = await check(
+    appOf(`const web = wire.from('web', 'http_server', { port: 1 });
+    web.reply('a', () => 1, { headers: { 'x-key': '\${secret:key}' } });
+    web.reply('b', () => 1, { headers: { 'x-token': '\${env:TOKEN:-local}' } });
+    web.reply('c', () => 1, { headers: { 'set-cookie': 'seen=1', 'x-stage': '\${env:STAGE:-dev}' } });`),
+  );
+  expect(found.map(([line, , code]) => [line, code])).toEqual([4, 5].map((line) => [line, 'bad-argument']));
+});

@@ -160,3 +160,18 @@ test('a function that is given only the fields that it reads does as it would wi
   );
   expect(lines(app.read('out.json')).sort()).toEqual(expected.map((one) => JSON.stringify(one)).sort());
 });
+
+test('no result is emptied on its way, and a copy of the context is whole', async () => {
+  const app = withEvents(
+    [1],
+    `events.map('kept', () => [new TextEncoder().encode('hi').buffer, new RangeError('far'), {}])${toFile('out')};
+    events.map('copy', (_, { log, ...rest }) => [typeof rest.id, rest.retryCount, rest.signal.aborted])${toFile('copied')};
+    events.map('response', async () => new Response('lost')).err
+      .merge(events.map('generator', function* () { yield 1; }).err, events.to('sink', async function* () {}).err)
+      .map('why', ({ error }) => error)${toFile('refused')};`,
+  );
+  await run(app);
+  expect(app.jsonLines('out.json')).toEqual([['aGk=', { name: 'RangeError', message: 'far' }, {}]]);
+  expect(app.jsonLines('copied.json')).toEqual([['string', 0, false]]);
+  expect(app.read('refused.json').match(/this Response|this Generator|body has not run/g)).toHaveLength(3);
+});

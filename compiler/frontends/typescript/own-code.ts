@@ -1,9 +1,12 @@
 import { basename } from 'node:path';
 import type { z } from 'zod';
 import type { Role } from '../../../shared/connectors/kit/spec.js';
-import type { ValueRecord } from '../../../shared/values/value.js';
+import { mapStrings, referencesIn } from '../../../shared/engine/references.js';
+import type { Value, ValueRecord } from '../../../shared/values/value.js';
 import { Code } from '../../code.js';
+import { VARIABLE } from '../../components/environment.js';
 import type { Path } from '../../components/parse-options.js';
+import { findSecrets } from '../../components/secrets.js';
 import { describePlace, type Place } from '../../diagnostics/source.js';
 import type { ConnectorNode, FunctionNode } from '../../topology/topology.js';
 import { CONNECTORS } from './connectors.js';
@@ -27,10 +30,22 @@ export function replyNode(call: DeclaringCall): FunctionNode | undefined {
   if (!call.is([CODE], 'function')) call.refuse([CODE], '`reply` needs a function here, which gives the body');
   const read = readOptions(call, REPLY_OPTIONS);
   if (read === undefined) return undefined;
+  refuseSecretHeaders(call, read.written.headers);
   const { status, headers } = read.options;
   const response = Code.of({ ...(status && { status }), ...(headers && { headers }) });
   const imports = [{ from: 'app/transforms', name: 'reply', as: 'reply' }];
   return nodeOf(call, read, new Code(`(answer) => reply(answer, ${response.expression})`, imports));
+}
+
+/** A reply's headers are deployed as text, and no reference in them is fetched. */
+function refuseSecretHeaders(call: DeclaringCall, headers: Value | undefined): void {
+  const secretPaths = findSecrets(headers, undefined).map(({ path }) => path.join());
+  mapStrings(headers, (text, path) => {
+    const isSecretVariable = secretPaths.includes(path.join()) && text.search(VARIABLE) >= 0;
+    if (!isSecretVariable && referencesIn(text).length === 0) return;
+    const hint = 'name it in `secrets`, and set the header in `context.meta.response`';
+    call.refuse([OPTIONS, 'headers', ...path], 'the `headers` of a reply cannot hold a secret', hint);
+  });
 }
 
 /** `to` with a function. */
