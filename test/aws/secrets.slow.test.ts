@@ -101,7 +101,8 @@ describe('secrets', () => {
 
     const plan = await compileApp([app.dir], { purpose: 'synth', diagnostics: new Diagnostics() });
     const covered = plan.steps.flatMap(
-      ({ connector }) => connector?.secrets.map(({ path }) => `${connector.spec?.name} ${path.map(undotted).join('.')}`) ?? [],
+      ({ connector }) =>
+        connector?.secrets.map(({ path }) => `${connector.spec?.name} ${path.map(undotted).join('.')}`) ?? [],
     );
     for (const { spec } of (await loadRegistry()).connectors) {
       for (const pattern of spec.secrets ?? [])
