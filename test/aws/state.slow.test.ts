@@ -57,7 +57,8 @@ describe('pipelines on Lambda', () => {
     const { Contents } = await s3.send(
       new ListObjectsV2Command({ Bucket: cloud.deployed.resources('bucket')[0].address }),
     );
-    expect(Contents.map(({ Key }) => Key)).toEqual([expect.stringMatching(/^groundwire\/state\//)]);
+    // Each of the two commits is there until the next checkpoint.
+    expect(Contents.map(({ Key }) => Key)).toEqual(Array(2).fill(expect.stringMatching(/^groundwire\/state\//)));
     expect(cloud.emulator.violations).toEqual([]);
   }, 300_000);
 });
