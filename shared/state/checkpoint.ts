@@ -10,6 +10,8 @@ const HEAD_START = '{"groundwire":2,';
 /** From this size, an object in S3 costs less to write than an item. */
 const MOST_ITEM_BYTES = 8 * 1024;
 const PARTS_A_LEVEL = 8;
+/** A higher number writes less, and makes a cold start read more. */
+const CHANGES_A_REWRITE = 3;
 /** For clocks that differ. */
 const SKEW_MS = 60_000;
 
@@ -94,14 +96,17 @@ export async function removeParts(store: StateStore, parts: readonly Pick<Part, 
 }
 
 /**
- * Which parts stay as they are when one is added. All is written anew only once as much has changed as there was, and
- * small parts are merged by levels, so the bytes written for a change hardly depend on the size of the state.
+ * Which parts stay as they are when one is added. All is written anew only once several times as much has changed as
+ * there was, and only small parts are merged, so the bytes written for a change hardly depend on the size of the state.
  */
 export function nextParts(parts: readonly Part[], loggedSize: number): { kept: readonly Part[]; level: number } {
   const [base, ...later] = parts;
-  if (!base || later.reduce((sum, { size }) => sum + size, loggedSize) >= base.size) return { kept: [], level: 0 };
-  let level = 0;
-  for (; later.filter((part) => part.level === level).length === PARTS_A_LEVEL - 1; level++)
+  const sizeWith = (some: readonly Part[]): number => some.reduce((sum, { size }) => sum + size, loggedSize);
+  if (!base || sizeWith(later) >= CHANGES_A_REWRITE * base.size) return { kept: [], level: 0 };
+  for (let level = 0; ; level++) {
+    const last = later.slice(1 - PARTS_A_LEVEL);
+    const isFull = last.length === PARTS_A_LEVEL - 1 && last.every((part) => part.level <= level);
+    if (!isFull || sizeWith(last) >= base.size / 2) return { kept: [base, ...later], level };
     later.splice(1 - PARTS_A_LEVEL);
-  return { kept: [base, ...later], level };
+  }
 }

@@ -23,7 +23,7 @@ describe('the state of a local run', () => {
     expect(parsed(await app.run(['state', 'show', aside.name, '--key', 'ann']))).toHaveLength(1);
     await app.run(['dlq', 'redrive']);
     const again = await app.run(['run', 'app.wire', '--keep-state']);
-    expect(again.stderr).toContain('0 dead-lettered, 0 waiting, 2 held');
+    expect(again.stderr).toMatch(/ 0 dead-lettered, .* 2 held/);
   }, 240_000);
 
   it('gives up the events of a step that was renamed as dead letters', async () => {

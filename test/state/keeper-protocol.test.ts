@@ -127,6 +127,23 @@ describe('what a write costs', () => {
     expect(store.counts.bytesRead - before.bytesRead).toBeLessThan(5000);
   });
 
+  it('leaves few parts of a checkpoint, from which new and long idle instances go on exactly', async () => {
+    const { store, instance, values } = await keptStep(SUMS);
+    const [busy, idle, first] = [instance(), instance(), event(null)];
+    const all = times(1000, (n) => ({ key: `a long enough name for key ${n}`, n }));
+    await busy.take(all.map((value, index) => ({ ...first, index, event: event(value).event })));
+    const take = (keeper, at) => {
+      all.push({ key: all[at].key, n: all.length });
+      return keeper.take([{ ...event(all.at(-1), 'ours'), index: all.length - 1001 }]);
+    };
+    for (let n = 0; n < 620; n++) await take(n === 130 ? idle : busy, n % 20 === 0 ? n : n % 3);
+    const { parts } = JSON.parse(store.records.get('state:kept').body);
+    expect(parts.map(({ level }) => level)).toEqual([0, 1, 0]);
+    expect(store.objects.size).toBe(parts.filter(({ blob }) => blob).length);
+    for (const keeper of [idle, instance()]) for (let n = 0; n < 200; n += 20) await take(keeper, n);
+    expect(sorted(values())).toEqual(sorted(expectedOf(SUMS, all)));
+  });
+
   it('is a small part of a unit for each event, when each is a request of its own', async () => {
     clock();
     const { store, instance } = await keptStep(query(sumsBy(1_000_000)));

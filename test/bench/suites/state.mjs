@@ -11,7 +11,7 @@ import { planOf } from '../in-process.mjs';
 import { BIN, inTurn, report, scratch } from '../measure.mjs';
 
 const [FEW, MANY] = [20_000, 200_000];
-const EVENTS_A_KEY = 3;
+const EVENTS = 3 * MANY;
 const BATCH = 500;
 const SINK = '{sink, kept, pipeline, [{file, "job.trickle"}]}. {sink, stdout, []}. {stack, [kept, stdout]}.';
 const fileApp = (name) => `{monitor, file, [{path, "${name}.in"}, {close_on_done, true}]}. ${SINK}`;
@@ -28,12 +28,12 @@ const steps = (await linkSteps(await planOf(join(dir, 'kept.wire')))).flatMap(({
   step.name === 'kept' ? step : [],
 );
 
-/** Fills the state and changes every key twice more. Gives the bytes written for each event, checkpoints included. */
+/** Spreads the events over the keys. Gives the bytes written for each event, checkpoints included. */
 const keeping = (keys) => async () => {
   const store = new MemoryState();
   const engine = new Engine(steps, { writeLog() {} }, () => true);
   const keeper = new Keeper({ instance: 'kept', engine, store, sender: { routes: { blobs: store.blobs } } });
-  for (let at = 0; at < keys * EVENTS_A_KEY; at += BATCH) {
+  for (let at = 0; at < EVENTS; at += BATCH) {
     const lineage = newLineage();
     const deliveryOf = (_, index) => ({
       ...firstDelivery('kept', 'in', createEvent(valueAt(at + index, keys)), lineage),
@@ -41,8 +41,8 @@ const keeping = (keys) => async () => {
     });
     await keeper.take(Array.from({ length: BATCH }, deliveryOf));
   }
-  if (engine.nodes.get('kept').pipeline.held() !== keys * EVENTS_A_KEY) throw new Error('events are missing');
-  return store.counts.bytesWritten / (keys * EVENTS_A_KEY);
+  if (engine.nodes.get('kept').pipeline.held() !== EVENTS) throw new Error('events are missing');
+  return store.counts.bytesWritten / EVENTS;
 };
 
 const { results, ratio, ms } = await inTurn({ few: keeping(FEW), many: keeping(MANY) }, { rounds: 3 });
@@ -50,9 +50,9 @@ report('A keeper with ten times the keys (200,000): bytes for an event', results
   atMost: 1.5,
   detail: `${Math.round(results.many)} bytes`,
 });
-report('Its time for an event', ratio('many', 'few') / 10, {
+report('Its time for an event', ratio('many', 'few'), {
   atMost: 1.5,
-  detail: `${((ms('many') * 1000) / MANY / EVENTS_A_KEY).toFixed(1)} µs`,
+  detail: `${((ms('many') * 1000) / EVENTS).toFixed(1)} µs`,
 });
 
 function runKept(name, keys) {
