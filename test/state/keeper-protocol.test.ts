@@ -78,10 +78,11 @@ describe.each(times(SEEDS, (n) => n + 1))(
             ),
           );
         });
-      const take = async (batch) => {
+      const take = async (batch, tries = 1) => {
+        expect(tries).toBeLessThan(500);
         const [keeper = instance()] =
           random() < 0.05 ? [] : idle.splice(random() < 0.02 ? 0 : -1 - Math.floor(random() * 2), 1);
-        if (!(await attempt(() => keeper.take(batch).finally(() => idle.push(keeper))))) await take(batch);
+        if (!(await attempt(() => keeper.take(batch).finally(() => idle.push(keeper))))) await take(batch, tries + 1);
       };
       const batches = [];
       for (let round = 0; round < 200; round++) {

@@ -28,7 +28,7 @@ export async function keptStep(
     ...{ maxBytes: Infinity, compress: false, blobs: undefined },
     send: async (messages) => messages.length > 0 && store.around(() => Promise.all(messages.map(receive))),
   });
-  const deliveriesIn = async (message) => (await readMessage(message, '', undefined)).deliveries;
+  const deliveriesIn = async (message) => (await readMessage({ ...message, sentAtMs: 0 }, '', undefined)).deliveries;
   const next = queue(async (message) => {
     for (const one of await deliveriesIn(message)) sent[one.port === TICK_PORT ? 'wakeUps' : 'out'].push(one);
   });
