@@ -1,7 +1,14 @@
-import { Argument, type Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { exampleNames } from '../init/examples.js';
 import { ownPackage } from '../init/own-package.js';
-import { TEMPLATES } from '../init/templates.js';
+import { isTemplate, TEMPLATES } from '../init/templates.js';
 import { dialectOption, examples, lazily } from './options.js';
+
+function starterName(name: string): string {
+  if (isTemplate(name) || exampleNames().includes(name)) return name;
+  const templates = Object.keys(TEMPLATES).join(', ');
+  throw new InvalidArgumentError(`The templates are ${templates}. The examples are ${exampleNames().join(', ')}.`);
+}
 
 /** The commands that work on an app's files. */
 export function addBuildCommands(program: Command): void {
@@ -10,9 +17,9 @@ export function addBuildCommands(program: Command): void {
   program
     .command('init')
     .description('Start a project in this folder, overwriting nothing')
-    .addArgument(new Argument('[template]', 'what the app does').choices(Object.keys(TEMPLATES)).default('webhook'))
+    .argument('[template]', `${Object.keys(TEMPLATES).join(', ')}, or a folder of examples/`, starterName, 'webhook')
     .option('--typescript', 'write the app as a NAME.wire.ts file')
-    .addHelpText('after', examples('init cron', 'init --typescript'))
+    .addHelpText('after', examples('init cron', 'init --typescript', 'init stripe-payments'))
     .action(lazily(async () => (await import('../commands/init.js')).init));
 
   program

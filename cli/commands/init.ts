@@ -3,17 +3,19 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { messageOf } from '../../shared/failure.js';
 import { neededPackages, projectFiles } from '../init/project-files.js';
-import { TEMPLATES, type TemplateName } from '../init/templates.js';
+import { loadStarter, type Starter } from '../init/starter.js';
+import { isTemplate, TEMPLATES } from '../init/templates.js';
 import { shellQuoted } from '../terminal/shell.js';
 
-export async function init(template: TemplateName, { typescript = false }: { typescript?: boolean }): Promise<number> {
-  for (const [path, text] of Object.entries(projectFiles(template, typescript))) {
+export async function init(name: string, { typescript = false }: { typescript?: boolean }): Promise<number> {
+  const starter = loadStarter(name, typescript);
+  for (const [path, text] of Object.entries(projectFiles(starter))) {
     process.stderr.write(create(path, text) ? `created ${path}\n` : `kept ${path}\n`);
   }
   if (!mentionsGroundwire('cdk.json')) {
     process.stderr.write('warning: this cdk.json runs another app: add the construct from `groundwire/cdk` to it\n');
   }
-  process.stderr.write(nextSteps(template));
+  process.stderr.write(nextSteps(starter));
   return 0;
 }
 
@@ -34,21 +36,40 @@ function mentionsGroundwire(path: string): boolean {
   return /\bgroundwire[" ]/.test(readFileSync(path, 'utf8'));
 }
 
-function installCommands(): string[] {
-  const searched = createRequire(resolve('package.json')).resolve.paths('groundwire') ?? [];
-  if (searched.some((folder) => existsSync(join(folder, 'groundwire')))) return [];
-  if (mentionsGroundwire('package.json')) return ['npm install'];
-  const packages = Object.entries(neededPackages()).map((entry) => shellQuoted(entry.join('@')));
-  return [`npm install ${packages.join(' ')}`];
+function isInstalled(name: string): boolean {
+  const searched = createRequire(resolve('package.json')).resolve.paths(name) ?? [];
+  return searched.some((folder) => existsSync(join(folder, name)));
 }
 
-function nextSteps(template: TemplateName): string {
-  const { tryIt, deploy } = TEMPLATES[template];
-  const section = (title: string, lines: readonly string[]): string =>
-    `\n${title}:\n${lines.map((line) => `  ${line}\n`).join('')}`;
-  return [
-    section('Next', [...installCommands(), 'npx groundwire test config', `npx groundwire run config/${template}`]),
-    section('While it runs', [tryIt]),
-    section('To deploy, with AWS credentials', ['npx cdk bootstrap', ...deploy]),
-  ].join('');
+function installCommands({ packages }: Starter): string[] {
+  const manifest = readFileSync('package.json', 'utf8');
+  const hasGroundwire = isInstalled('groundwire');
+  const needed = hasGroundwire || mentionsGroundwire('package.json') ? packages : { ...neededPackages(), ...packages };
+  const unlisted = Object.entries(needed)
+    .filter(([name]) => !manifest.includes(`"${name}"`))
+    .map((entry) => shellQuoted(entry.join('@')));
+  if (unlisted.length > 0) return [`npm install ${unlisted.join(' ')}`];
+  return hasGroundwire && Object.keys(packages).every(isInstalled) ? [] : ['npm install'];
+}
+
+function section(title: string, lines: readonly string[]): string {
+  return `\n${title}:\n${lines.map((line) => `  ${line}\n`).join('')}`;
+}
+
+function nextSteps(starter: Starter): string {
+  const { name, files, variables } = starter;
+  const hasCases = Object.keys(files).some((path) => path.endsWith('.test.yaml'));
+  const next = section('Next', [
+    ...installCommands(starter),
+    ...(hasCases ? ['npx groundwire test config'] : []),
+    ...(variables.length > 0 ? [`export ${variables.map((one) => `${one}=...`).join(' ')}`] : []),
+    `npx groundwire run config/${name}`,
+  ]);
+  const toDeploy = (commands: readonly string[]): string =>
+    section('To deploy, with AWS credentials', ['npx cdk bootstrap', ...commands]);
+  if (isTemplate(name))
+    return next + section('While it runs', [TEMPLATES[name].tryIt]) + toDeploy(TEMPLATES[name].deploy);
+  return (
+    next + toDeploy([`npx cdk deploy ${name}`, `npx groundwire secrets push config/${name}    # if it has secrets`])
+  );
 }

@@ -1,8 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { ownPackage } from './own-package.js';
-import type { TemplateName } from './templates.js';
+import type { Starter } from './starter.js';
 
 const CDK_SETTINGS = {
   // The flags keep npx from fetching a stranger's package of this name when ours is not installed.
@@ -18,28 +15,15 @@ const TYPESCRIPT_SETTINGS = {
 };
 
 /** The text of each file of a new project, by its path. */
-export function projectFiles(template: TemplateName, isTypeScript: boolean): Record<string, string> {
-  const app = appFiles(template, isTypeScript).map((path) => [
-    `config/${template}/${basename(path)}`,
-    readFileSync(path, 'utf8'),
-  ]);
+export function projectFiles(starter: Starter): Record<string, string> {
+  const app = Object.entries(starter.files).map(([path, text]) => [`config/${starter.name}/${path}`, text]);
   return {
     ...Object.fromEntries(app),
-    'package.json': asJson(manifest(template)),
+    'package.json': asJson(manifest(starter)),
     'cdk.json': asJson(CDK_SETTINGS),
     'tsconfig.json': asJson(TYPESCRIPT_SETTINGS),
     '.gitignore': 'node_modules/\ncdk.out/\n.groundwire/\n',
   };
-}
-
-/** An app in TypeScript is one file, and has the same test cases and settings as the template's wire file. */
-function appFiles(template: TemplateName, isTypeScript: boolean): string[] {
-  const templates = fileURLToPath(new URL('./templates', import.meta.url));
-  const all = readdirSync(join(templates, template))
-    .sort()
-    .map((name) => join(templates, template, name));
-  if (!isTypeScript) return all;
-  return [...all.filter((path) => path.endsWith('.yaml')), join(templates, 'typescript', `${template}.wire.ts`)];
 }
 
 /** Groundwire is in no registry, so the project links to this copy. A link does not bring the `cdk` command along. */
@@ -48,12 +32,12 @@ export function neededPackages(): Record<string, string> {
   return { 'aws-cdk': dependencies['aws-cdk'] as string, groundwire: `file:${folder}` };
 }
 
-function manifest(template: TemplateName): object {
+function manifest({ name, packages }: Starter): object {
   return {
     private: true,
     type: 'module',
-    scripts: { start: `groundwire run config/${template}`, test: 'groundwire test config' },
-    dependencies: neededPackages(),
+    scripts: { start: `groundwire run config/${name}`, test: 'groundwire test config' },
+    dependencies: { ...packages, ...neededPackages() },
   };
 }
 

@@ -1,5 +1,4 @@
-// The app of config/orders, in TypeScript. A shop posts signed orders. Good ones go to Postgres, large ones also to an
-// alert hook, and a count goes to the log each minute.
+// A shop posts signed orders. Good ones go to Postgres, large ones also to an alert hook, and a count to the log.
 import { app } from 'groundwire';
 import { z } from 'zod';
 
@@ -9,25 +8,16 @@ const Order = z.object({
   customer: z.string({ error }),
   cents: z.int({ error }).positive({ error }),
 });
+const auth = { hmac: { secret: '${env:WEBHOOK_SECRET:-local-webhook-secret}' } } as const;
+const server = { host: '${env:PGHOST:-127.0.0.1}', port: '${env:PGPORT:-5432}', dbname: 'postgres' } as const;
+const login = { user: 'postgres', password: '${env:PGPASSWORD:-local-database-password}' } as const;
 
 export default app((wire) => {
   const orders = wire
-    .from('webhook', 'http_server', {
-      url: 'http://127.0.0.1:${env:ORDERS_PORT:-8080}/',
-      auth: { hmac: { secret: '${env:WEBHOOK_SECRET:-local-webhook-secret}' } },
-      preprocessors: ['separate'],
-    })
+    .from('webhook', 'http_server', { port: '${env:PORT:-8080}', auth, preprocessors: ['separate'] })
     .validate('route', Order);
 
-  orders.to('database', 'postgres', {
-    host: '${env:PGHOST:-127.0.0.1}',
-    port: '${env:PGPORT:-5432}',
-    user: '${env:PGUSER:-postgres}',
-    password: '${env:PGPASSWORD:-local-database-password}',
-    dbname: '${env:PGDATABASE:-postgres}',
-    table: 'orders',
-    ignore_duplicates: true,
-  });
+  orders.to('database', 'postgres', { ...server, ...login, table: 'orders', ignore_duplicates: true });
 
   orders
     .filter('large', (order) => order.cents >= 100_000)

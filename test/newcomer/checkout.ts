@@ -1,4 +1,5 @@
-import { cpSync, symlinkSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { FOLDERS } from '../../scripts/source-files.mjs';
 import { project, ROOT } from '../support/cli.js';
@@ -29,4 +30,13 @@ export function copyOfCheckout() {
   }
   symlinkSync(join(ROOT, 'node_modules'), checkout.path('node_modules'));
   return checkout;
+}
+
+/** Fills a folder with what a clone would have if the working tree were committed: nothing installed, nothing built. */
+export function freshClone(target) {
+  const listing = ['ls-files', '-z', '--cached', '--others', '--exclude-standard'];
+  const names = execFileSync('git', listing, { cwd: ROOT, encoding: 'utf8' }).split('\0');
+  for (const name of names.filter((one) => one !== '' && existsSync(join(ROOT, one)))) {
+    cpSync(join(ROOT, name), join(target, name));
+  }
 }

@@ -37,9 +37,27 @@ test('nothing is overwritten, and what is then missing is said', async () => {
   expect(stderr).toContain(`'groundwire@file:${resolve(ROOT)}'`);
 });
 
+test("an example's packages and variables are named, in a new project and in one that exists", async () => {
+  const fresh = project();
+  expect((await fresh.run(['init', 'orders'])).stderr).toContain('Next:\n  npm install\n');
+  expect(JSON.parse(fresh.read('package.json')).dependencies).toHaveProperty('zod');
+  expect((await fresh.run(['init', 'own-step'])).stderr).toMatch(/\n {2}npm install '?@aws-sdk\/client-dynamodb@\S+\n/);
+  expect((await fresh.run(['init', 'paged-api'])).stderr).toContain('  export API_URL=... API_TOKEN=...\n');
+});
+
+test('--typescript is refused for an example in another format, and nothing is written', async () => {
+  const folder = project();
+  const { status, stderr } = await folder.run(['init', 'log-lake', '--typescript']);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('log-lake is not written in TypeScript')]);
+  expect(folder.read('package.json')).toBe('');
+});
+
 test('an unknown template is bad usage, and a file in the way is one line', async () => {
   const folder = project({ config: 'a file' });
-  expect(await folder.run(['init', 'kafak'])).toMatchObject({ status: 2, stderr: expect.stringContaining('kafka') });
+  expect(await folder.run(['init', 'kafak'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/kafka.*log-lake/),
+  });
   const { status, stderr } = await folder.run(['init']);
   expect(status).toBe(1);
   expect(stderr).toMatch(/^error: cannot create config\/webhook\/check\.ts: .*\n$/);

@@ -1,9 +1,9 @@
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { FOLDERS } from '../../scripts/source-files.mjs';
 import { freePort, project, ROOT } from '../support/cli.js';
+import { freshClone } from './checkout.js';
 import { follow, see, succeed, type } from './reader.js';
 
 const TIMEOUT_MS = 900_000;
@@ -60,21 +60,30 @@ export default app((wire) => {
 });
 `;
 
-test('from the tarball, the tutorial works, and so do the types and the construct', {
+test('from a fresh clone, the tutorial works, and so do the examples, the types and the construct', {
   timeout: TIMEOUT_MS,
 }, async () => {
-  const packed = project();
-  await succeed(`npm pack --pack-destination "${packed.dir}"`, ROOT);
-  const folder = project();
+  const home = project();
+  const [clone, folder] = ['groundwire', 'shop'].map((name) => ({
+    dir: home.path(name),
+    read: (path) => home.read(join(name, path)),
+    write: (path, text) => home.write(join(name, path), text),
+  }));
+  freshClone(clone.dir);
+  expect(readdirSync(clone.dir).filter((name) => ['node_modules', 'dist'].includes(name))).toEqual([]);
   const PORT = String(await freePort());
-  const env = { GROUNDWIRE: packed.path(`groundwire-${version}.tgz`), PORT };
-  await follow('docs/tutorial.md', folder, { env, edit: (page) => page.replaceAll('8080', PORT) });
+  await follow('docs/tutorial.md', clone, { env: { PORT }, edit: (page) => page.replaceAll('8080', PORT) });
   expect(folder.read('cdk.out/webhook.template.json')).toContain('AWS::Lambda::Url');
   expect(folder.read('cdk.out/webhook.template.json')).not.toContain('local-token');
 
   folder.write('own.mjs', OWN_CDK_APP);
   expect(await succeed('node own.mjs', folder.dir)).toContain('one copy of CDK: true');
   expect(folder.read('own.out/Mine.template.json')).toContain('AWS::Lambda::Url');
+
+  expect(readdirSync(join(folder.dir, 'node_modules/groundwire/examples'))).toEqual(
+    readdirSync(join(ROOT, 'examples')),
+  );
+  await succeed('npx groundwire init silent-devices && npx groundwire test config/silent-devices', folder.dir);
 
   folder.write('config/own.ts', OWN_CDK_APP);
   folder.write('config/wrong.ts', WRONG_TYPES);
@@ -90,9 +99,7 @@ test('from the tarball, the tutorial works, and so do the types and the construc
 
 test('from a git URL, a new project runs, is emulated and synthesizes', { timeout: TIMEOUT_MS }, async () => {
   const clone = project();
-  const settings = readdirSync(ROOT).filter((name) => /^(package|tsconfig|\.npmrc|\.gitignore)/.test(name));
-  for (const name of [...FOLDERS, 'scripts', ...settings])
-    cpSync(join(ROOT, name), clone.path(name), { recursive: true });
+  freshClone(clone.dir);
   const git = 'git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false';
   await succeed(`git init -q && git add . && ${git} commit -qm all`, clone.dir);
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { chmodSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, relative } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { BIN, project, ROOT, until } from '../support/cli.js';
 
@@ -72,7 +72,7 @@ function withAdditions(text, diff) {
 }
 
 /**
- * Does what a page says, in one folder: writes the files that it shows, types its commands and looks for the lines
+ * Does what a page says, starting in a folder: writes the files that it shows, types its commands and looks for the lines
  * below them. A command in a `first-terminal` block runs on until a later such block has ^C.
  */
 export async function follow(page, folder, { env, edit = (text) => text } = {}) {
@@ -80,14 +80,17 @@ export async function follow(page, folder, { env, edit = (text) => text } = {}) 
   let first = null;
   let port = SOME_PORT;
   let commands = 0;
+  let cwd = folder.dir;
   for (const [, language, label, body] of blocks) {
     if (language === 'sh') continue;
     if (language === 'diff') {
-      folder.write(label, withAdditions(folder.read(label), body));
+      const name = relative(folder.dir, join(cwd, label));
+      folder.write(name, withAdditions(folder.read(name), body));
       continue;
     }
     if (language !== 'console') {
-      folder.write(label || /^(?:%|#|\/\/) (\S+)\n/.exec(body)[1], body);
+      const name = label || /^(?:%|#|\/\/) (\S+)\n/.exec(body)[1];
+      folder.write(relative(folder.dir, join(cwd, name)), body);
       continue;
     }
     let terminal = first;
@@ -95,9 +98,11 @@ export async function follow(page, folder, { env, edit = (text) => text } = {}) 
       if (line === '^C') {
         terminal.signal('SIGINT');
         await terminal.done;
+      } else if (/^\$ cd \S+$/.test(line)) {
+        cwd = join(cwd, line.slice('$ cd '.length));
       } else if (line.startsWith('$ ')) {
         commands++;
-        terminal = type(line.slice(2).replace(SOME_PORT, port), folder.dir, env);
+        terminal = type(line.slice(2).replace(SOME_PORT, port), cwd, env);
         if (label === 'first-terminal') first = terminal;
         else expect(await terminal.done, `${line}\n${terminal.output}`).toBe(label === 'fails' ? 1 : 0);
         expect(terminal.output).not.toMatch(/warning\[/);
