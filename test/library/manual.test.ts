@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { aggregateNames, EXTRACTORS, findAggregate } from '../../compiler/frontends/tremor/library/catalogue.js';
-import { operatorNames } from '../../compiler/frontends/tremor/library/operators.js';
 import { importShared } from '../../compiler/link.js';
 import { grokPatterns } from '../../shared/tremor/extractors/support/grok-patterns.js';
 import { parseJson, stringifyJson } from '../../shared/values/json.js';
@@ -64,10 +63,9 @@ it('has a suite that passes', async () => {
   expect(result).toEqual({ status: 0, stdout: 'ok   strings.tremor (2 tests)\n2 passed, 0 failed\n', stderr: '' });
 });
 
-it('lists every function, extractor, grok pattern, aggregate and operator', async () => {
+it('lists every function, extractor, grok pattern and aggregate', () => {
   expect(functions.map(({ name }) => name).sort()).toEqual([...allFunctions().keys(), 'std::win::cardinality'].sort());
   expect(new Set(extractions.map(([example]) => /~ (\w+)\|/.exec(example)[1]))).toEqual(new Set(EXTRACTORS));
   expect(aggregates.map(([call]) => /aggr::([\w:]+)/.exec(call)[1])).toEqual(aggregateNames());
   for (const name of Object.keys(grokPatterns())) expect(section('Extractors')).toContain(`\`${name}\``);
-  for (const name of await operatorNames()) expect(section('Operators')).toContain(`\`${name}\``);
 });

@@ -1,5 +1,7 @@
-import { test } from 'vitest';
-import { project } from '../support/cli.js';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project, ROOT } from '../support/cli.js';
 import { copyOfCheckout, typecheck } from './checkout.js';
 import { follow, section, withCommand } from './reader.js';
 
@@ -16,6 +18,21 @@ test.each(['docs/writing-a-sink.md', 'docs/typescript.md'])(
     const folder = project({ 'package.json': '{"type": "module"}' });
     await follow(page, folder, { env: withCommand() });
     await typecheck(folder, ['app']);
+  },
+);
+
+test.each(['docs/webhooks.md', 'docs/aws-events.md', 'docs/s3.md', 'docs/streams.md'])(
+  'the fragments of apps in %s pass `check`',
+  async (page) => {
+    const fragments = readFileSync(join(ROOT, page), 'utf8').match(/(?<=^```ts\n)[\s\S]*?(?=^```$)/gm);
+    const env = {
+      ORDERS_STREAM_ARN: 'arn:aws:dynamodb:eu-west-1:111122223333:table/orders/stream/2026-01-01T00:00:00.000',
+    };
+    for (const fragment of fragments) {
+      const source = `import { app } from 'groundwire';\nexport default app((wire) => {\n${fragment}});\n`;
+      const result = await project({ 'app.wire.ts': source }).run(['check', 'app.wire.ts'], { env });
+      expect(result, fragment).toMatchObject({ status: 0, stderr: '' });
+    }
   },
 );
 
