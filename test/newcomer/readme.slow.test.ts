@@ -31,7 +31,7 @@ test("the README's app alerts once for each large order, under `run` and `emulat
     for (const order of orders) {
       await fetch(url, {
         method: 'POST',
-        headers: { authorization: 'Bearer local-token' },
+        headers: { authorization: 'Bearer local-token', 'content-type': 'application/json' },
         body: JSON.stringify(order),
       });
     }

@@ -10,7 +10,7 @@ const printing = (source) => appOf(`wire.from('in', ${source}).to('print', 'stdo
 /** The messages in the first column of a section, as patterns in which `...` is any text. */
 function messagesOf(heading) {
   const section = page.split(/^## /m).find((one) => one.startsWith(`${heading}\n`));
-  const quotes = Array.from(section.matchAll(/^\| (?:\d+ )?(``?)(.+?) ?\1[ ,]/gm), (match) => match[2]);
+  const quotes = Array.from(section.matchAll(/^\| (?:\d+ )?(``?) ?(.+?) ?\1[ ,]/gm), (match) => match[2]);
   expect(quotes).not.toEqual([]);
   return quotes.map((quote) =>
     quote
@@ -59,16 +59,18 @@ test('the messages of an event that does not arrive are as quoted', async () => 
       web.to('down', 'http_client', { url: 'http://127.0.0.1:${closed}/' });
       web.to('bug', (event) => event.no.such);
       web.map('empty', () => {}).to('print', 'stdout');
-      web.window('count', { key: () => 1, time: ({ at }) => at, size: '1m', start: () => 0, add: (n) => n + 1 }).to('counts', 'stdout');
+      web.window('count', { key: ({ id }) => id, time: ({ at }) => at, size: '1m', start: () => 0, add: (n) => n + 1 }).to('counts', 'stdout');
       wire.from('bus', 'eventbridge', { bus: 'shop', pattern: { source: ['shop'] } }).to('log', 'stdout');`),
   });
   const run = folder.start(['run', 'app.wire.ts']);
   await run.waitFor(/listening/);
   for (const minute of [5, 6, 7, 0]) {
-    const body = JSON.stringify({ at: `2020-01-01T10:0${minute}:00Z` });
-    await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', body });
+    const body = JSON.stringify({ id: 1, at: `2020-01-01T10:0${minute}:00Z` });
+    await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
   }
+  await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', body: '{"id": 1}' });
   await run.waitFor(/it is late/);
+  await run.waitFor(/returned undefined/);
   const messages = messagesOf('An event does not arrive').filter((message) => message !== 'status');
   expectAll(messages, (await run.stop()).stderr);
 });
