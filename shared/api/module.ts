@@ -69,9 +69,12 @@ export interface BatchItem<Event = Value, State = undefined> {
 
 export type BatchContext<State = undefined> = Pick<EventContext<State>, 'state' | 'name' | 'log' | 'signal'>;
 
-/** One result for each event, in their order, where an `Error` fails that event alone. Nothing passes them all on. */
+/** An `Error` or a rejection fails its event alone. */
+type ItemResult = SinkResult | Error | PromiseLike<SinkResult | Error> | PromiseSettledResult<SinkResult | Error>;
+
+/** One result for each event, in their order. Nothing passes them all on. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a function with no return statement must fit.
-export type BatchResult = void | readonly (SinkResult | Error)[];
+export type BatchResult = void | readonly ItemResult[];
 
 /** The default export of a sink that takes the events that are waiting for it in one call. A throw fails them all. */
 export interface BatchSink<Event = Value, Config = ValueRecord, State = undefined>

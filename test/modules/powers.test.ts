@@ -102,6 +102,40 @@ test('a batch has an outcome for each event, and a throw costs only the event th
     steps('send: {web: [short]}', 'dead_letters: [{reason: a result for each event}]'),
   ));
 
+test.each(['all', 'Promise.allSettled(all)'])('a rejection in the batch result `%s` fails its event', (result) =>
+  expectToPass(
+    stack(`export default { processBatch(items) {
+      const all = items.map(async ({ event }) => { await sleep(5); if (event === 'bad') throw 'no'; return { next: [event] }; });
+      return ${result};
+    } };`),
+    steps('send: {web: [a, bad]}', 'wait: 1m', 'expect: {last: [[a]]}', 'dead_letters: [{event: bad, attempts: 3}]'),
+  ),
+);
+
+test('the members of batches that take many calls are each stored once, however long that takes', () =>
+  expectToPass(
+    stack(
+      `const stored = new Set();
+      export default { batchSize: 10, async processBatch(items) {
+        await sleep(900);
+        if (items.length > 1 && items[0].event === 0) throw new Error('busy');
+        return items.map(({ event }) => (stored.has(event) ? { next: 'twice' } : void stored.add(event)));
+      } };`,
+      {
+        items: `${pipeline('many')}, own`,
+        more: {
+          'many.trickle': `define operator many from generic::batch with count = 150 end; create operator many;
+            select event from in into many; select event from many into out;`,
+        },
+      },
+    ),
+    steps(
+      `send: {web: [${[...Array(300).keys()]}]}`,
+      'wait: 10m',
+      `expect: {last: [${[...Array(300).keys()]}]}, any_order: true`,
+    ),
+  ));
+
 const polling = (poll) => ({
   'app.wire': '{monitor, pages, [{interval, 3600000}]}. {sink, _, last, stdout, []}.',
   'pages.ts': `export default { async poll({ cursor = 0, emit, retryCount }) { ${poll} } };`,

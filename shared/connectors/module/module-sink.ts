@@ -1,7 +1,8 @@
 import type { BatchSink, Sink } from '../../api/module.js';
+import { NoAttempt } from '../../engine/outcomes.js';
 import type { Event } from '../../event.js';
 import { Failure, permanent, toFailure } from '../../failure.js';
-import { toUser } from '../../values/user-values.js';
+import { thrownByUser, toUser } from '../../values/user-values.js';
 import type { Value, ValueRecord } from '../../values/value.js';
 import type { Attempt, Connector, Outcome, WriteTime } from '../kit/connector.js';
 import { unmetered } from '../kit/metered.js';
@@ -11,6 +12,9 @@ import { type Member, membersOf, outcomeOf } from './outcomes.js';
 
 export type AnySink = Sink<Value, ValueRecord, unknown>;
 export type AnyBatchSink = BatchSink<Value, ValueRecord, unknown>;
+
+/** The calls of one write share its time limit, so none starts after this long. The other events wait in a queue. */
+const LAST_CALL_MS = 2000;
 
 /** Calls `process` for each event. */
 export function eventSink(module: AnySink, instance: ModuleInstance): Connector {
@@ -48,13 +52,14 @@ export function batchSink(module: AnyBatchSink, instance: ModuleInstance, maxBat
     const items = calls.map(({ event, context }) => ({ event: toUser(event.value), context }));
     const { name, log } = instance.host;
     try {
-      const results = await instance.call(() =>
-        module.processBatch(items, { state: instance.state, name, log, signal }),
+      const results = await instance.call(async () =>
+        settled(await module.processBatch(items, { state: instance.state, name, log, signal })),
       );
-      if (results !== undefined && (!Array.isArray(results) || results.length !== calls.length)) {
+      if (results === undefined) return calls.map((call) => finish(call, undefined));
+      if (!Array.isArray(results) || results.length !== calls.length) {
         throw permanent('`processBatch` must return nothing, or a list with a result for each event');
       }
-      return calls.map((call, at) => finish(call, results?.[at]));
+      return calls.map((call, at) => finish(call, results[at]));
     } catch (thrown) {
       const failure = failureOfModule(thrown);
       // Nothing says which event is to blame, so each gets another attempt by itself.
@@ -74,16 +79,32 @@ export function batchSink(module: AnyBatchSink, instance: ModuleInstance, maxBat
       members.map(({ event, id }) => new EventCall(instance, event, id, retryCount, signal)),
     );
     const size = groups.some(({ retryCount }) => retryCount > 0) ? 1 : maxBatch;
-    for (let at = 0; at < calls.length; at += size) {
+    const untilMs = Date.now() + LAST_CALL_MS;
+    for (let at = 0; at < calls.length && (at === 0 || Date.now() < untilMs); at += size) {
       signal.throwIfAborted();
       const some = calls.slice(at, at + size);
       const unsent = (thrown: unknown): Processed[] => some.map(() => ({ failure: toFailure(thrown) }));
       all.push(...(await metered(() => processSome(some, signal)).catch(unsent)));
     }
-    return groups.map(({ event, members }) => outcomeOf(event, members, all.splice(0, members.length)));
+    return groups.map(({ event, members }) =>
+      all.length === 0 && members.length > 0
+        ? { failure: new NoAttempt('the write had no time left for it') }
+        : outcomeOf(event, members, all.splice(0, members.length)),
+    );
   };
 
   return { maxBatch, eventsPerRequest: maxBatch, retriesAlone: true, write };
+}
+
+/** A list of promises, or what `Promise.allSettled` made of one, must not be read as a list of successes. */
+async function settled(results: unknown): Promise<unknown> {
+  if (!Array.isArray(results)) return results;
+  const resultOf = (one: unknown): unknown => {
+    const { status, value, reason } = Object(one) as Record<string, unknown>;
+    if (status === 'rejected') return reason instanceof Error ? reason : toFailure(thrownByUser(reason));
+    return status === 'fulfilled' ? resultOf(value) : one;
+  };
+  return (await Promise.allSettled(results)).map(resultOf);
 }
 
 function finish(call: EventCall, result: unknown): Processed {
