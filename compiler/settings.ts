@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { MOST_PARTITIONS } from '../shared/state/limits.js';
+import { TRACE_LEVELS } from '../shared/trace/record.js';
 import { isRecord, type Value } from '../shared/values/value.js';
 import { fillEnvironment } from './components/environment.js';
 import { type Path, parseOptions } from './components/parse-options.js';
@@ -139,6 +140,12 @@ export const SETTINGS = z.strictObject({
     .boolean()
     .default(false)
     .describe("Keeps Lambda's own START, END and REPORT lines for every invocation, and its plain text format."),
+  trace: z
+    .enum(TRACE_LEVELS)
+    .default('limited')
+    .describe(
+      'What is [recorded of events](../tracing.md): `problems` is each drop, retry and dead letter, `limited` is only so many of those a minute, and `all` is each step of each event, with its value.',
+    ),
   secrets_ttl: z
     .int()
     .min(1)

@@ -1,7 +1,7 @@
 import { storeWriter } from '../local/store/store.js';
 import type { QueueWriter } from '../shared/buffers/queue.js';
 import { QueueSender } from '../shared/buffers/queue-sender.js';
-import { firstDelivery, identities, newLineage } from '../shared/engine/delivery.js';
+import { firstDelivery, type Identity, identities, newLineage } from '../shared/engine/delivery.js';
 import { createEvent } from '../shared/event.js';
 import type { Value } from '../shared/values/value.js';
 
@@ -9,12 +9,15 @@ import type { Value } from '../shared/values/value.js';
 export class BufferSender {
   sent = 0;
   private readonly sender: QueueSender;
-  private readonly identityOf = identities(newLineage());
+  private readonly identityOf: (ordinal: number) => Identity;
 
   constructor(
     readonly step: string,
     queue: QueueWriter,
+    lineage: string = newLineage(),
+    private readonly port = 'in',
   ) {
+    this.identityOf = identities(lineage);
     const deadLetters = storeWriter(() => Promise.reject(new Error('an event is too large for the queue')));
     this.sender = new QueueSender({ blobs: undefined, deadLetters, destinationOf: () => ({ queue, entryStep: step }) });
   }
@@ -22,7 +25,7 @@ export class BufferSender {
   async send(values: readonly Value[]): Promise<void> {
     await this.sender.send(
       values.map((value, at) => ({
-        ...firstDelivery(this.step, 'in', createEvent(value), ''),
+        ...firstDelivery(this.step, this.port, createEvent(value), ''),
         ...this.identityOf(this.sent + at),
       })),
     );

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { newSeed, seriesOf } from './chance.js';
+import { LogLines } from './cloudwatch/log-lines.js';
 import { Metrics } from './cloudwatch/metrics.js';
 import { NotModelled } from './gateway/service.js';
 import { Iam } from './iam/iam.js';
@@ -36,6 +37,7 @@ export class Cloud {
   readonly standIns: StandIn[] = [];
   readonly iam: Iam;
   readonly metrics: Metrics;
+  readonly logLines: LogLines;
   readonly seed: number;
   /** The running invocations that count against the account's concurrency limit. */
   concurrency = 0;
@@ -51,6 +53,7 @@ export class Cloud {
     this.iam = new Iam(stack, this.problems);
     this.seed = options.seed ?? this.lasting('seed', newSeed);
     this.metrics = this.lasting('metrics', () => new Metrics());
+    this.logLines = this.lasting('log lines', () => new LogLines());
     setMaxListeners(0, this.stopping);
   }
 

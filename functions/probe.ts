@@ -1,7 +1,8 @@
 import type { Engine } from '../shared/engine/engine.js';
 import type { Event } from '../shared/event.js';
+import { excerptOf } from '../shared/trace/excerpt.js';
 import { writeOwnLines } from './own-lines.js';
-import { excerptOf, type Sample, sampleQuota } from './samples.js';
+import { type Sample, sampleQuota } from './samples.js';
 
 /** Only `emulate` sets it. On AWS these lines would be billed as logs, and would put events in them. */
 export const PROBE_VARIABLE = 'GROUNDWIRE_PROBE';

@@ -1,7 +1,7 @@
 import type { Context } from 'aws-lambda';
 import { type S3, s3Client } from '../shared/aws/clients.js';
 import { referenceFetcher } from '../shared/aws/fetch-reference.js';
-import { type FunctionProgram, OUTPUT_OBJECTS, type Route } from '../shared/aws/function-program.js';
+import { type FunctionProgram, OUTPUT_OBJECTS, type Route, TRACE_VARIABLE } from '../shared/aws/function-program.js';
 import { MESSAGE_BLOBS, s3Blobs } from '../shared/aws/s3-blobs.js';
 import { regionOfQueueUrl } from '../shared/aws/sqs.js';
 import { type SqsApi, sqsOfFunction } from '../shared/aws/sqs-api.js';
@@ -17,6 +17,8 @@ import { messageOf } from '../shared/failure.js';
 import { createLogger, type Logger, type LogWriter } from '../shared/log.js';
 import { readRustLog } from '../shared/log-filter.js';
 import { groupOfPartition, partitionerOf } from '../shared/state/partitions.js';
+import { TRACE_LEVELS, writeRecords } from '../shared/trace/record.js';
+import { Tracer } from '../shared/trace/tracer.js';
 import { watchLines, writeOwnLines } from './own-lines.js';
 import { PROBE_VARIABLE, Probe } from './probe.js';
 import { hasUserCode, surviveStrayErrors } from './stray-errors.js';
@@ -51,6 +53,7 @@ export class FunctionRuntime {
   private readonly queues = new Map<string, SqsQueue>();
   private readonly hasUserCode: boolean;
   private readonly telemetry: Telemetry;
+  private readonly tracer: Tracer;
   private readonly probe: Probe | undefined;
   private readonly host: Host;
   /** The engines of a keeper's other partitions report like the first. */
@@ -61,8 +64,10 @@ export class FunctionRuntime {
     watchLines();
     const { readers, routes, steps, secretsTtlMs } = program;
     this.fetchReference = referenceFetcher({ secret: readers.secret?.(), ssm: readers.ssm?.() }, secretsTtlMs);
+    this.tracer = new Tracer(TRACE_LEVELS.find((level) => level === process.env[TRACE_VARIABLE]) ?? program.trace);
     const host: Host = {
       platform: 'aws',
+      tracer: this.tracer,
       writeLog,
       settle: (leftovers) =>
         this.sender.store(leftovers).catch((thrown: unknown) => {
@@ -115,6 +120,7 @@ export class FunctionRuntime {
   async invoke<T>(invocation: Invocation, work: () => Promise<T>): Promise<T> {
     const budgetMs = Math.min(budgetOf(invocation.getRemainingTimeInMillis()), this.program.directMs ?? Infinity);
     this.engine.setDeadline(Date.now() + budgetMs);
+    this.tracer.renew();
     try {
       return await this.asOwnWork(work);
     } catch (thrown) {
@@ -135,6 +141,9 @@ export class FunctionRuntime {
       await telemetry.flush().catch((thrown: unknown) => this.log.warn(`metrics were not sent: ${messageOf(thrown)}`));
       probe?.flush();
     }
+    const records = this.tracer.take();
+    if (records.length > 0) writeOwnLines(process.stderr, writeRecords(records));
+    this.tracer.renew();
   }
 
   /**

@@ -1,20 +1,10 @@
-import { storeValue } from '../shared/values/stored.js';
-import type { Value } from '../shared/values/value.js';
-
 const SAMPLES_A_SECOND = 20;
-const MOST_CHARACTERS = 2000;
 
 /** An event that left a step, as text that is safe to show. */
 export interface Sample {
   readonly step: string;
   readonly port: string;
   readonly text: string;
-}
-
-/** A value as one line, with the app's secrets masked before it is cut short. */
-export function excerptOf(value: Value, redact: (text: string) => string): string {
-  const text = redact(storeValue(value));
-  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
 }
 
 /** Tells whether a port may have one more sample in this second. */

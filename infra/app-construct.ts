@@ -10,7 +10,7 @@ import type { AppResources } from './access.js';
 import type { BundledApp } from './bundle-app.js';
 import { idOf, publish } from './conventions.js';
 import { addDashboard } from './dashboard.js';
-import { addFunction, logicalIdOf } from './functions.js';
+import { addFunction, logGroupIn, logicalIdOf } from './functions.js';
 import { separateLogicalIds } from './logical-ids.js';
 import { tagQueues } from './queue-tags.js';
 import { addQueue } from './queues.js';
@@ -67,13 +67,14 @@ export class AppConstruct extends Construct {
     const added: AddedTrigger = source ? addTrigger(props, source) : { target: addFunction(props) };
     const { target, url } = added;
     if (url !== undefined) this.urls[name] = url;
+    const logGroup = logGroupIn(props.scope);
     if (target) {
       this.functions[name] = target.lambda;
       const { functionName } = target.lambda;
       const kafkaGroup = source?.kind === 'kafka' ? stagedGroupOf(source, app.deployment.settings) : undefined;
-      publish(this, { kind: 'function', name, trigger, url, functionName, logicalId: logicalIdOf(target), kafkaGroup });
+      publish(this, { kind: 'function', name, trigger, url, functionName, logicalId: logicalIdOf(target), kafkaGroup, logGroup });
     } else if (url !== undefined) {
-      publish(this, { kind: 'listener', name, address: url });
+      publish(this, { kind: 'listener', name, address: url, logGroup });
     }
     return added;
   }

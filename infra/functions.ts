@@ -68,6 +68,11 @@ export function addLogGroup(scope: Construct, id: string, { deployment }: AppRes
   });
 }
 
+/** The name of the log group of the function or listener in this construct. */
+export function logGroupIn(scope: Construct): string | undefined {
+  return (scope.node.tryFindChild('Logs') as LogGroup | undefined)?.logGroupName;
+}
+
 /** Adds a function with its role, its logs, and a mapping for each of the app's queues that it reads. */
 export function addFunction(props: FunctionProps): AppFunction {
   const { scope, plan, bundleDir, app } = props;

@@ -6,6 +6,7 @@ import { heldBy } from '../shared/engine/pipeline-node.js';
 import { dueTicks } from '../shared/engine/ticks.js';
 import { messageOf } from '../shared/failure.js';
 import { createLogger, type Logger, type LogWriter } from '../shared/log.js';
+import type { TraceLevel } from '../shared/trace/record.js';
 import { Ending } from './ending.js';
 import type { GatedEngine } from './gated-engine.js';
 import { LocalBuffers } from './local-buffers.js';
@@ -16,6 +17,7 @@ import { RunningSteps } from './running-steps.js';
 import { withSendBuffers } from './send-buffers.js';
 import { finishWork } from './shutdown.js';
 import { Sources } from './sources.js';
+import { TraceFile } from './trace-file.js';
 
 const CLOCK_MS = 20;
 /** Times are whole milliseconds, and a timer can fire one early. */
@@ -25,6 +27,8 @@ export interface RunOptions {
   readonly dataDir: string;
   readonly keepState: boolean;
   readonly writeLog: LogWriter;
+  /** Overrides the app's setting. */
+  readonly trace?: TraceLevel | undefined;
 }
 
 export interface Summary {
@@ -52,17 +56,20 @@ export class LocalRun {
   readonly buffers: LocalBuffers;
   readonly metrics: RunMetrics;
   readonly resumption: Resumption;
+  readonly traceFile: TraceFile;
   private readonly clock: NodeJS.Timeout;
   private isStopped = false;
   private changing: Promise<unknown> = Promise.resolve();
   private fetchReference: Host['fetchReference'] | undefined;
 
-  constructor({ dataDir, keepState, writeLog }: RunOptions) {
+  constructor({ dataDir, keepState, writeLog, trace }: RunOptions) {
     const onFatal = (error: unknown): void => this.ending.abort(messageOf(error));
     this.log = createLogger('groundwire::run', writeLog);
     this.resumption = new Resumption(keepState, () => this.buffers.state);
+    this.traceFile = new TraceFile(dataDir, this.log, trace);
     this.host = {
       platform: 'local',
+      tracer: this.traceFile.tracer,
       resumption: this.resumption,
       rateAccounts: {
         store: {
@@ -110,6 +117,7 @@ export class LocalRun {
       const plan = withSendBuffers(written, this.log);
       const ttlMs = plan.settings.values.secrets_ttl * 1000;
       this.fetchReference ??= referenceFetcher({ secret: secretReader(), ssm: parameterReader() }, ttlMs);
+      this.traceFile.setPlan(plan);
       await this.buffers.queues.setPlan(plan);
       await reload(this, plan);
     });
@@ -122,7 +130,9 @@ export class LocalRun {
       const stoppedAtMs = Date.now();
       await Promise.all([this.sources.stop(() => true), this.buffers.stopReadingRemotes(() => true)]);
       clearInterval(this.clock);
-      await finishWork(this, stoppedAtMs);
+      const tracing = setInterval(() => this.traceFile.flush(), CLOCK_MS);
+      await finishWork(this, stoppedAtMs).finally(() => clearInterval(tracing));
+      this.traceFile.flush();
       const summary = this.summary();
       await this.buffers.queues.close();
       return summary;
@@ -153,6 +163,7 @@ export class LocalRun {
   }
 
   private async onClock(): Promise<void> {
+    this.traceFile.flush();
     const ticks = dueTicks(this.engine.nodes.values());
     await Promise.all([ticks.length > 0 && this.engine.dispatch(ticks), this.metrics.reportDue()]);
   }

@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Address, DEFAULT_ADDRESS, formatAddress, parseAddress } from '../../control/api/protocol.js';
 import { dataOption, dialectOption, durationArgument, examples, lazily, repeatable } from './options.js';
 
+const TRACE = 'record each step of every event, for `groundwire trace`';
 const NO_FILES = "error: missing required argument 'files'";
 
 interface ApiFlag {
@@ -51,6 +52,7 @@ export function addRunCommands(program: Command): void {
       `serve the control API and the console, at ${formatAddress(DEFAULT_ADDRESS)} by default`,
       toAddressOrFile,
     )
+    .option('--trace', TRACE)
     .option('--watch', 'reload when a file is saved, unless it has errors')
     .addHelpText('after', examples('run config/demo --for 10s', 'run config/demo --api --watch'))
     .action((given: string[], flags: ApiFlag, command: Command) => {
@@ -71,6 +73,7 @@ export function addRunCommands(program: Command): void {
       toAddressOrFile,
     )
     .option('--assembly <dir>', 'run this cloud assembly of your own CDK app, in place of synthesizing')
+    .option('--trace', TRACE)
     .option('--stack <name>', 'which stack of the assembly, if it has several')
     .option('--endpoint <url>', 'keep queues, tables and buckets at this endpoint, such as LocalStack')
     .option('--seed <number>', 'decides how late schedules fire and how queues reorder (default: random)', toCount)

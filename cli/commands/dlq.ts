@@ -1,18 +1,23 @@
+import { existsSync } from 'node:fs';
+import { open, readFile, rename, rm } from 'node:fs/promises';
 import { counted, printable } from '../../compiler/diagnostics/wording.js';
-import { type DeadLetterFilter, DeadLetters } from '../../control/dead-letters/dead-letters.js';
+import type { DeadLetterFilter, DeadLetters } from '../../control/dead-letters/dead-letters.js';
+import { type Edit, exportLine, readEdits } from '../../control/dead-letters/edits.js';
 import { type DeadLetterEntry, describeEntry, previewOf } from '../../control/dead-letters/entries.js';
 import { localDeadLetterQueue } from '../../control/dead-letters/local-queue.js';
 import type { DeadLetterQueue } from '../../control/dead-letters/queue.js';
+import { messageOf } from '../../shared/failure.js';
+import { toText } from '../../shared/values/bytes.js';
 import { stringifyJson } from '../../shared/values/json.js';
 import { storeValue } from '../../shared/values/stored.js';
 import { untilAborted } from '../../shared/waiting.js';
+import { withDeadLetters } from '../common/dead-letters.js';
 import { openLocalTarget, type TargetFlags } from '../common/target.js';
 import { confirm } from '../terminal/confirm.js';
-import { checkpoint, interruptible } from '../terminal/interruption.js';
 import { formatTable, printLine, printWarning } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
 
-type DlqFlags = TargetFlags & DeadLetterFilter & { readonly json?: boolean; readonly yes?: boolean };
+type DlqFlags = TargetFlags & DeadLetterFilter & { readonly json?: boolean; readonly yes?: boolean; readonly from?: string };
 
 async function deadLetterQueuesOf(flags: TargetFlags): Promise<DeadLetterQueue[]> {
   if (flags.app === undefined) {
@@ -23,26 +28,6 @@ async function deadLetterQueuesOf(flags: TargetFlags): Promise<DeadLetterQueue[]
   const { deployedDeadLetterQueues } = await import('../../control/dead-letters/deployed-queues.js');
   const { app, leftBehind } = await findWithLeftBehind(flags.app, flags, printWarning);
   return deployedDeadLetterQueues(app, undefined, leftBehind);
-}
-
-/** A signal ends the scan between two batches, so that the scan can release the messages that it has hidden. */
-function withDeadLetters<T>(
-  dlqs: readonly DeadLetterQueue[],
-  work: (deadLetters: DeadLetters, interrupted: AbortSignal) => Promise<T>,
-): Promise<T> {
-  return interruptible((interrupted) => {
-    const stoppable = (dlq: DeadLetterQueue): DeadLetterQueue => ({
-      ...dlq,
-      async *scan(mark) {
-        for await (const messages of dlq.scan(mark)) {
-          await checkpoint(interrupted);
-          yield messages;
-        }
-        await checkpoint(interrupted);
-      },
-    });
-    return work(new DeadLetters(dlqs.map(stoppable)), interrupted);
-  });
 }
 
 function forEach(
@@ -65,15 +50,14 @@ function forEach(
 /** Redrives or purges the matching dead letters, and prints how many, even when it is interrupted. */
 async function removeMatching(
   dlqs: readonly DeadLetterQueue[],
-  verb: 'redrive' | 'purge',
-  filter: DeadLetterFilter,
+  remove: (deadLetters: DeadLetters, onProgress: (count: number) => void) => Promise<number>,
   describe: (count: number) => string,
 ): Promise<number> {
   let count = 0;
   try {
     return await withDeadLetters(dlqs, (deadLetters) =>
       withProgress((show) =>
-        deadLetters[verb](filter, (soFar) => {
+        remove(deadLetters, (soFar) => {
           count = soFar;
           show(describe(count));
         }),
@@ -96,8 +80,8 @@ function toJson(entry: DeadLetterEntry, indent?: number): string {
   }
 }
 
-function isFiltered({ step, reason, olderThan, newerThan }: DeadLetterFilter): boolean {
-  return [step, reason, olderThan, newerThan].some((one) => one !== undefined);
+function isFiltered({ step, reason, event, contains, where, olderThan, newerThan }: DeadLetterFilter): boolean {
+  return [step, reason, event, contains, where?.[0], olderThan, newerThan].some((one) => one !== undefined);
 }
 
 function refuseMissing(ids: readonly string[], found: ReadonlySet<string>, filter: DeadLetterFilter): void {
@@ -140,15 +124,48 @@ export async function show(ids: string[], flags: DlqFlags): Promise<number> {
   return 0;
 }
 
+/** The file appears only when it is whole, and never replaces one that may hold edits. */
+export async function exportTo(file: string, flags: DlqFlags): Promise<number> {
+  if (existsSync(file)) throw new Error(`${file} exists; name another file, or delete it`);
+  const dlqs = await deadLetterQueuesOf(flags);
+  const partial = `${file}.${process.pid}.part`;
+  const output = await open(partial, 'wx', 0o600).catch((thrown: unknown) => {
+    throw new Error(`cannot write ${file}: ${messageOf(thrown)}`);
+  });
+  let count = 0;
+  try {
+    await forEach(dlqs, flags, (entry) => output.appendFile(`${exportLine(entry)}\n`).then(() => count++));
+    await output.sync();
+    if (count > 0) await rename(partial, file);
+  } finally {
+    await output.close();
+    await rm(partial, { force: true });
+  }
+  const outcome = count > 0 ? `${counted(count, 'dead letter')} copied to ${file}` : `no dead letters, so ${file} was not written`;
+  process.stderr.write(`${outcome}\n`);
+  return 0;
+}
+
+async function editsIn(file: string): Promise<Map<string, Edit>> {
+  const content = await readFile(file).then(toText).catch((thrown: unknown) => {
+    throw new Error(`cannot read ${file}: ${messageOf(thrown)}`);
+  });
+  return readEdits(file, content.replace(/^\ufeff/, ''));
+}
+
 export async function redrive(ids: string[], flags: DlqFlags): Promise<number> {
   const when = flags.app === undefined ? '; they go on in the running app, or in its next run' : '';
   const describe = (count: number): string => `${counted(count, 'dead letter')} redriven${count > 0 ? when : ''}`;
+  if (flags.from !== undefined && ids.length > 0) throw new Error('give either ids or --from, which has its own');
+  const edits = flags.from === undefined ? undefined : await editsIn(flags.from);
   const count = await removeMatching(
     await deadLetterQueuesOf(flags),
-    'redrive',
-    { ...flags, ids: new Set(ids) },
+    (all, onProgress) =>
+      edits ? all.redriveEdited(edits, flags, onProgress) : all.redrive({ ...flags, ids: new Set(ids) }, onProgress),
     describe,
   );
+  if (edits && count < edits.size && !isFiltered(flags))
+    throw new Error(`${counted(edits.size - count, 'line')} of ${flags.from} matched no dead letter, as after an earlier redrive`);
   const missing = new Set(ids).size - count;
   if (missing > 0) throw new Error(`${counted(missing, 'id')} matched no dead letter; \`dlq list\` shows the ids`);
   return 0;
@@ -167,7 +184,7 @@ export async function purge(ids: string[], flags: DlqFlags): Promise<number> {
   }
   // Delete only the dead letters that were counted: more may have arrived while the question was open.
   const describe = (count: number): string => `${counted(count, 'dead letter')} deleted`;
-  await removeMatching(toDelete.length === 0 ? [] : dlqs, 'purge', { ids: new Set(toDelete) }, describe);
+  await removeMatching(toDelete.length === 0 ? [] : dlqs, (all, onProgress) => all.purge({ ids: new Set(toDelete) }, onProgress), describe);
   refuseMissing(ids, new Set(toDelete), flags);
   return 0;
 }

@@ -14,6 +14,7 @@ import { writeToStandardError } from '../../local/logging/standard-error.js';
 import { after } from '../../local/timer.js';
 import { totalOf } from '../../shared/engine/stats.js';
 import { startEmulation } from '../common/start-emulation.js';
+import { describeDeliveries } from '../reports/deliveries.js';
 import { onSignal } from '../terminal/interruption.js';
 import { isClosedPipe } from '../terminal/output.js';
 import { shellQuoted } from '../terminal/shell.js';
@@ -30,6 +31,7 @@ interface EmulateFlags {
   readonly value: readonly string[];
   readonly data: string;
   readonly seed?: number;
+  readonly trace?: boolean;
   readonly accountConcurrency?: number;
 }
 
@@ -50,6 +52,7 @@ export async function emulate(files: string[], flags: EmulateFlags): Promise<num
       values: flags.value,
       writeLog: writeToStandardError,
       isProbed: true,
+      trace: flags.trace ? ('all' as const) : undefined,
     };
     const emulation = await startEmulation(files, { ...options, seed, accountConcurrency });
     if (emulation === undefined) return 1;
@@ -123,7 +126,7 @@ async function closingReport({ app, plan, output, emulator }: Emulation, bucketF
   if (objects > 0) lines.push(`${counted(objects, 'object')} from the bucket saved under ${bucketFolder}`);
   const stats = [...output.stats.values()];
   lines.push(
-    `${totalOf(stats, 'delivered')} delivered, ${totalOf(stats, 'dropped')} dropped, ${dead} dead-lettered, ${counted(waiting, 'message')} waiting`,
+    `${describeDeliveries(output.stats)}${totalOf(stats, 'delivered')} delivered, ${totalOf(stats, 'dropped')} dropped, ${dead} dead-lettered, ${counted(waiting, 'message')} waiting`,
   );
   return `${lines.join('\n')}\n`;
 }

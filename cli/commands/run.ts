@@ -7,6 +7,7 @@ import { superviseUserCode } from '../../local/stray-errors.js';
 import { after } from '../../local/timer.js';
 import type { Watcher } from '../../local/watch/watcher.js';
 import { describeWait } from '../../shared/rate/wording.js';
+import { describeDeliveries } from '../reports/deliveries.js';
 import { INTERRUPTED, onSignal } from '../terminal/interruption.js';
 import { showReading } from '../terminal/reading-progress.js';
 
@@ -15,6 +16,7 @@ export interface RunFlags {
   readonly data: string;
   readonly keepState?: boolean;
   readonly watch?: boolean;
+  readonly trace?: boolean;
   readonly api?: Address | undefined;
   readonly apiReads: readonly string[];
   readonly loggerConfig?: string;
@@ -32,7 +34,8 @@ interface App {
 export async function run(files: string[], flags: RunFlags): Promise<number> {
   const writeLog = await openLog(flags.loggerConfig);
   if (writeLog === undefined) return 1;
-  const local = new LocalRun({ dataDir: flags.data, keepState: flags.keepState ?? false, writeLog });
+  const trace = flags.trace ? 'all' : undefined;
+  const local = new LocalRun({ dataDir: flags.data, keepState: flags.keepState ?? false, writeLog, trace });
   if (flags.watch && files.length === 0) process.stderr.write('warning: --watch has no effect without files\n');
   const watcher =
     flags.watch && files.length > 0
@@ -76,7 +79,8 @@ async function runToEnd(app: App, local: LocalRun, watcher: Watcher | undefined,
   const summary = await local.stop();
   const { reason, status } = local.ending;
   if (reason !== undefined) process.stderr.write(`error: ${reason}\n`);
-  process.stderr.write(describeSummary(summary, flags));
+  const deliveries = describeDeliveries(local.nodes.map(({ step, stats }) => [step.name, stats] as const));
+  process.stderr.write(deliveries + describeSummary(summary, flags));
   return status;
 }
 

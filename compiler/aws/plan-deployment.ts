@@ -121,6 +121,7 @@ function planFunction(
       metricsSteps: metricsSources.map(({ step }) => step.name),
       cursors: keepsCursors ? Code.exported('aws/table-cursors', 'tableCursors') : undefined,
       ...(rates.length > 0 && { rateAccounts: Code.exported('aws/rate-accounts', 'rateAccountsIn') }),
+      trace: plan.settings.values.trace,
       secretsTtlMs: plan.settings.values.secrets_ttl * 1000,
       readers: { secret: readerOf('secret', 'secretReader'), ssm: readerOf('ssm', 'parameterReader') },
     },

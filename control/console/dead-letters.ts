@@ -1,4 +1,4 @@
-import { excerptOf } from '../../functions/samples.js';
+import { excerptOf } from '../../shared/trace/excerpt.js';
 import { DeadLetters } from '../dead-letters/dead-letters.js';
 import type { DeadLetterQueue } from '../dead-letters/queue.js';
 import type { DeadLetterList, DeadLetterRow } from './protocol.js';

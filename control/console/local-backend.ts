@@ -1,11 +1,12 @@
 import type { PlannedStep } from '../../compiler/plan/plan.js';
-import { excerptOf, sampleQuota } from '../../functions/samples.js';
+import { sampleQuota } from '../../functions/samples.js';
 import type { LocalRun } from '../../local/local-run.js';
 import type { AppStore } from '../../local/store/app-store.js';
 import { DEAD_LETTERS, Store } from '../../local/store/store.js';
 import { firstDelivery, noLeftovers } from '../../shared/engine/delivery.js';
 import type { StepStats } from '../../shared/engine/stats.js';
 import { createEvent, type Event } from '../../shared/event.js';
+import { excerptOf } from '../../shared/trace/excerpt.js';
 import type { Value } from '../../shared/values/value.js';
 import { localDeadLetterQueue } from '../dead-letters/local-queue.js';
 import { type Backend, type Tap, tapsOn } from './backend.js';

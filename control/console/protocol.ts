@@ -77,3 +77,22 @@ export interface DeadLetterList {
   readonly letters: readonly DeadLetterRow[];
   readonly hasMore: boolean;
 }
+
+/** One thing that a step did with an event. */
+export interface WayRow {
+  readonly atMs: number;
+  readonly step: string;
+  readonly id: string;
+  readonly what: string;
+  readonly says: string;
+  /** What the event was then, if it was followed. */
+  readonly event?: string | undefined;
+}
+
+export interface Way {
+  readonly id: string;
+  readonly isFound: boolean;
+  readonly rows: readonly WayRow[];
+  /** Where the event is now, and what may be missing from the rows. */
+  readonly notes: readonly string[];
+}

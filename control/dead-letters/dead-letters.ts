@@ -4,7 +4,11 @@ import type { IncomingMessage } from '../../shared/buffers/queue.js';
 import { QueueSender } from '../../shared/buffers/queue-sender.js';
 import { MESSAGE_PORT } from '../../shared/buffers/read-message.js';
 import { type Delivery, ENTRY_STEP } from '../../shared/engine/delivery.js';
-import { type DeadLetterEntry, entriesOf } from './entries.js';
+import { eventIdOf, idMatcher } from '../../shared/engine/event-id.js';
+import { unbatch } from '../../shared/event.js';
+import { readCondition } from './content.js';
+import { type Edit, edited } from './edits.js';
+import { type DeadLetterEntry, entriesOf, previewOf } from './entries.js';
 import type { DeadLetterQueue } from './queue.js';
 
 export interface DeadLetterFilter {
@@ -14,11 +18,28 @@ export interface DeadLetterFilter {
   readonly step?: string | undefined;
   /** Text that the reason must contain, ignoring case. */
   readonly reason?: string | undefined;
+  /** The id of an event, or of the request or event that it was made from. */
+  readonly event?: string | undefined;
+  /** Text that the event's JSON must contain, ignoring case. */
+  readonly contains?: string | undefined;
+  /** Each is `PATH=VALUE`. One member of a batch must meet them all. */
+  readonly where?: readonly string[] | undefined;
   readonly olderThan?: number | undefined;
   readonly newerThan?: number | undefined;
 }
 
-function matches({ id, atMs, reason, delivery }: DeadLetterEntry, filter: DeadLetterFilter): boolean {
+function matcherOf(filter: DeadLetterFilter): (entry: DeadLetterEntry) => boolean {
+  const { event, contains, where = [] } = filter;
+  const isWanted = event === undefined ? undefined : idMatcher(event);
+  const conditions = where.map(readCondition);
+  return (entry) =>
+    hasHeading(entry, filter) &&
+    (isWanted?.(eventIdOf(entry.delivery)) ?? true) &&
+    (contains === undefined || previewOf(entry.delivery).toLowerCase().includes(contains.toLowerCase())) &&
+    (where.length === 0 || unbatch(entry.delivery.event).some(({ value }) => conditions.every((holds) => holds(value))));
+}
+
+function hasHeading({ id, atMs, reason, delivery }: DeadLetterEntry, filter: DeadLetterFilter): boolean {
   const ageMs = Date.now() - atMs;
   return (
     (!filter.ids?.size || filter.ids.has(id)) &&
@@ -34,11 +55,31 @@ export class DeadLetters {
   constructor(private readonly dlqs: readonly DeadLetterQueue[]) {}
 
   async *list(filter: DeadLetterFilter): AsyncIterable<DeadLetterEntry> {
+    const matches = matcherOf(filter);
     for await (const [dlq, messages] of this.scan()) {
       for (const message of messages) {
-        for (const entry of await entriesOf(message, dlq)) if (matches(entry, filter)) yield { ...entry, app: dlq.app };
+        for (const entry of await entriesOf(message, dlq)) if (matches(entry)) yield { ...entry, app: dlq.app };
       }
     }
+  }
+
+  async all(filter: DeadLetterFilter): Promise<DeadLetterEntry[]> {
+    const entries: DeadLetterEntry[] = [];
+    for await (const entry of this.list(filter)) entries.push(entry);
+    return entries;
+  }
+
+  /** Like `redrive`, for the dead letters that have an edit. None is sent unless every edit fits its dead letter. */
+  async redriveEdited(
+    edits: ReadonlyMap<string, Edit>,
+    filter: DeadLetterFilter,
+    onProgress?: (count: number) => void,
+  ): Promise<number> {
+    const own = { ...filter, ids: new Set(edits.keys()) };
+    const edit = (entry: DeadLetterEntry): DeadLetterEntry => edited(entry, edits.get(entry.id) as Edit);
+    if (edits.size === 0) return 0;
+    for await (const entry of this.list(own)) edit(entry);
+    return this.removeMatching(own, (entries, dlq) => sendBack(entries.map(edit), dlq), onProgress);
   }
 
   /** Sends each matching dead letter back to the step that failed, and only then deletes it. Returns the count. */
@@ -55,12 +96,13 @@ export class DeadLetters {
     handle: (entries: DeadLetterEntry[], dlq: DeadLetterQueue) => Promise<void>,
     onProgress?: (count: number) => void,
   ): Promise<number> {
+    const matches = matcherOf(filter);
     let count = 0;
     for await (const [dlq, messages] of this.scan()) {
       const read = await Promise.all(
         messages.map(async (message) => ({ message, entries: await entriesOf(message, dlq) })),
       );
-      const chosen = new Set(read.flatMap(({ entries }) => entries).filter((entry) => matches(entry, filter)));
+      const chosen = new Set(read.flatMap(({ entries }) => entries).filter(matches));
       const touched = read.filter(({ entries }) => entries.some((entry) => chosen.has(entry)));
       if (touched.length === 0) continue;
       count += await dlq.take(

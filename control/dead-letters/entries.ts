@@ -4,6 +4,7 @@ import { UnreadableError, unwrap } from '../../shared/buffers/envelope.js';
 import type { IncomingMessage } from '../../shared/buffers/queue.js';
 import { readMessage } from '../../shared/buffers/read-message.js';
 import { type Delivery, RAW_PORT } from '../../shared/engine/delivery.js';
+import { eventIdOf } from '../../shared/engine/event-id.js';
 import { utf8Text } from '../../shared/formats/text/read-text.js';
 import { toBuffer } from '../../shared/values/bytes.js';
 import { storeValue } from '../../shared/values/stored.js';
@@ -80,6 +81,7 @@ export function describeEntry({ id, app, atMs, reason, delivery }: DeadLetterEnt
   const text = textOf(delivery);
   return {
     id,
+    event_id: eventIdOf(delivery),
     ...(app !== undefined && { app }),
     step,
     reason,

@@ -1,6 +1,8 @@
 import type { Plan } from '../../compiler/plan/plan.js';
 import { startEmulator } from '../../emulator/index.js';
 import { PROBE_VARIABLE } from '../../functions/probe.js';
+import { TRACE_VARIABLE } from '../../shared/aws/function-program.js';
+import type { TraceLevel } from '../../shared/trace/record.js';
 import { createLogger, type LogWriter } from '../../shared/log.js';
 import { type Emulation, emulatedApp } from './emulation.js';
 import { createReferenced, uploadSourceFiles } from './files-and-values.js';
@@ -18,6 +20,7 @@ export interface EmulationOptions {
   readonly writeLog: LogWriter;
   /** When set, functions also report all their counts, and samples of their events. */
   readonly isProbed?: boolean;
+  readonly trace?: TraceLevel | undefined;
 }
 
 /**
@@ -41,7 +44,7 @@ export async function deployToEmulator(
     amazonAuthorities: process.env.NODE_EXTRA_CA_CERTS,
     findTableKey: (name) => tableKeyIn(plan.steps, name),
     findMskCluster: (arn) => mskClusterIn(plan.steps, arn),
-    environment: options.isProbed ? { [PROBE_VARIABLE]: '1' } : undefined,
+    environment: { ...(options.isProbed && { [PROBE_VARIABLE]: '1' }), ...(options.trace && { [TRACE_VARIABLE]: options.trace }) },
     onOutput: (_functionId, stream, line) => output.take(stream, line),
     onNotice: log.warn,
     onAlarm: ({ description }) => log.warn(`alarm: ${description}`),

@@ -2,6 +2,7 @@ import { FLOWS, PROBE_PREFIX, type ProbeReport } from '../../functions/probe.js'
 import type { Sample } from '../../functions/samples.js';
 import { FATES, StepStats } from '../../shared/engine/stats.js';
 import type { LogLevel, LogWriter } from '../../shared/log.js';
+import { TRACE_PREFIX } from '../../shared/trace/record.js';
 
 type Metrics = Record<string, number> & { step: string };
 
@@ -29,6 +30,8 @@ export class FunctionOutput {
       this.count(metrics);
     } else if (line.startsWith(PROBE_PREFIX)) {
       this.takeProbe(line);
+    } else if (stream === 'stderr' && line.startsWith(TRACE_PREFIX)) {
+      // `trace` reads these from the emulated logs.
     } else if (stream === 'stderr' && /^\{"timestamp":"[^"]+","level":"\w+","logger":"groundwire/.test(line)) {
       const { level, logger, message } = JSON.parse(line) as { level: string; logger: string; message: string };
       this.writeLog({ level: level.toLowerCase() as LogLevel, logger, message });

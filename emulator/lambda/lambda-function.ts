@@ -179,8 +179,11 @@ export class LambdaFunction {
     });
     const variables = environmentOf(cloud, resource, caller.credentials);
     const child = this.sandbox.start(this.#asset, resource.properties.MemorySize, variables);
+    const logGroup = resource.properties.LoggingConfig?.LogGroup ?? `/aws/lambda/${resource.name}`;
+    const logStream = randomUUID();
     const instance = new Instance(child, (stream, line) => {
       cloud.metrics.extract(line);
+      cloud.logLines.put(logGroup, logStream, line);
       cloud.options.onOutput(id, stream, line);
     });
     const environment = { instance, callsLeft: Number.POSITIVE_INFINITY };

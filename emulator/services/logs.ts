@@ -21,7 +21,7 @@ interface Subscription {
   matches(line: string): boolean;
 }
 
-/** Hands the lines that are put in a log group to its subscriptions, and keeps none. Every group has every stream. */
+/** Hands the lines that are put in a log group to its subscriptions, and searches them. Every group has every stream. */
 class Logs implements FoundService {
   readonly #subscriptions: Subscription[] = [];
   readonly #lines: { count: number };
@@ -58,6 +58,7 @@ class Logs implements FoundService {
   plan(request: AwsRequest): Operation {
     const { action, input } = readJsonCall(request);
     if (action === 'DeleteLogGroup') return this.#deleteGroup(String(input.logGroupName));
+    if (action === 'FilterLogEvents') return this.#filter(input);
     if (action !== 'PutLogEvents' && action !== 'CreateLogStream') throw new NotModelled(`logs:${action}`);
     const [group, stream] = [String(input.logGroupName), String(input.logStreamName)];
     const run = async () => {
@@ -65,6 +66,22 @@ class Logs implements FoundService {
       return jsonReply(200, {});
     };
     return { action, resource: `${this.#arnOf(group)}:log-stream:${stream}`, run };
+  }
+
+  #filter({ logGroupName, filterPattern = '', startTime = 0, endTime, nextToken = 0, ...others }: JsonObject): Operation {
+    const [unknown] = Object.keys(others);
+    if (unknown) throw new NotModelled(`logs:FilterLogEvents with ${unknown}`);
+    const run = async () => {
+      const hasTerms = readPattern(String(filterPattern));
+      const page = this.cloud.logLines.search(
+        String(logGroupName),
+        Number(nextToken),
+        ({ timestamp, message }) =>
+          timestamp >= Number(startTime) && timestamp <= Number(endTime ?? Infinity) && hasTerms(message),
+      );
+      return jsonReply(200, page);
+    };
+    return { action: 'FilterLogEvents', resource: `${this.#arnOf(String(logGroupName))}:*`, run };
   }
 
   /** The only groups that the emulator keeps track of are those that a stack has left behind. */
@@ -102,6 +119,7 @@ class Logs implements FoundService {
         message: String(message),
       };
     });
+    for (const { message, timestamp } of lines) this.cloud.logLines.put(logGroup, logStream, message, Number(timestamp));
     const head = { messageType: 'DATA_MESSAGE', owner: this.cloud.stack.assembly.account, logGroup, logStream };
     for (const { id, group, target, matches } of this.#subscriptions) {
       const logEvents = group === logGroup ? lines.filter(({ message }) => matches(message)) : [];
@@ -116,5 +134,13 @@ class Logs implements FoundService {
 
   #arnOf(group: string): string {
     return arnOf(this.cloud.stack.assembly, 'logs', `log-group:${group}`);
+  }
+}
+
+function readPattern(pattern: string): (line: string) => boolean {
+  try {
+    return compileLogFilter(pattern);
+  } catch (error) {
+    throw new AwsError('InvalidParameterException', `Invalid filter pattern: ${messageOf(error)}`);
   }
 }

@@ -45,7 +45,8 @@ const lambdaFunction = object({
   ReservedConcurrentExecutions: z.number().int().min(0).optional(),
   RecursiveLoop: z.enum(['Allow', 'Terminate']).default('Terminate'),
   VpcConfig: z.object({}).optional(),
-  ...inert('Architectures', 'Description', 'EphemeralStorage', 'LoggingConfig', 'TracingConfig', 'Tags'),
+  LoggingConfig: z.object({ LogGroup: text.optional() }).optional(),
+  ...inert('Architectures', 'Description', 'EphemeralStorage', 'TracingConfig', 'Tags'),
 });
 
 const mapping = object({

@@ -26,7 +26,10 @@ export class Adoption {
     const published = namesOf(
       steps.filter(({ place }) => isInside(realPathOf(place.file.path), realPathOf(store.dir))),
     );
-    const app = new AppStore(store, registerApp(store, { name, files, steps: [...this.steps], published }, ownName));
+    const sources = steps.filter(({ isSource, step }) => isSource && step.links.out?.length);
+    const entrances = (sources.length > 0 ? sources : steps.filter(({ buffer }) => buffer)).map(({ step }) => step.name);
+    const description = { name, files, steps: [...this.steps], entrances, published };
+    const app = new AppStore(store, registerApp(store, description, ownName));
     await this.adopt(new AppStore(store, UNLABELLED), app, (step) => this.takesUnlabelled(store, step));
     const running = runningApps(store);
     for (const other of knownApps(store)) {

@@ -18,6 +18,8 @@ export interface KnownApp {
   readonly name: string;
   readonly files: readonly AppFile[];
   readonly steps: readonly string[];
+  /** Its sources, or its buffers if it has none: where `trace` sends. An earlier release did not record them. */
+  readonly entrances?: readonly string[];
   /** The steps that came through the control API. They belong to the data folder, and run in any app with the API. */
   readonly published: readonly string[];
 }

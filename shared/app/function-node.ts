@@ -72,10 +72,15 @@ class FunctionNode extends Node<FunctionStep> {
 
   private passOn(item: JobItem, events: readonly Event[]): void {
     this.stats.emitted += events.length;
-    if (events.length === 0) this.drop(item, undefined);
+    if (events.length === 0) this.dropFiltered(item);
     for (let at = 0; at < events.length; at++) {
-      if (!this.send(item, 'out', events[at] as Event, at)) this.stats.dropped++;
+      if (!this.send(item, 'out', events[at] as Event, at)) this.dropUnlinked(item, 'out');
     }
+  }
+
+  private dropFiltered(item: JobItem): void {
+    this.stats.dropped++;
+    if (this.trace.wantsDrop(item)) this.trace.problem(item, 'dropped', `${this.step.at}: the function did not keep it`);
   }
 
   private failed(item: JobItem, failure: Failure): void {

@@ -1,4 +1,5 @@
 import type { PipelineStep, Step } from '../engine/step.js';
+import type { TraceLevel } from '../trace/record.js';
 import type { ReadText } from './fetch-reference.js';
 import type { rateAccountsIn } from './rate-accounts.js';
 import type { tableCursors } from './table-cursors.js';
@@ -40,6 +41,7 @@ export interface FunctionProgram {
   readonly metricsSteps: readonly string[];
   /** Only a function that has a sink with a `rate` carries this. */
   readonly rateAccounts?: typeof rateAccountsIn | undefined;
+  readonly trace: TraceLevel;
   readonly secretsTtlMs: number;
   /** Only a function that runs a user's monitor carries this, and so DynamoDB's client. */
   readonly cursors?: typeof tableCursors | undefined;
@@ -67,3 +69,6 @@ export const DISCARDED_VARIABLE = 'GROUNDWIRE_DISCARDED';
 
 export const TIMER_PERIOD_MS = 60_000;
 export const METRICS_NAMESPACE = 'Groundwire';
+
+/** Overrides the app's `trace`, as `emulate --trace` does. */
+export const TRACE_VARIABLE = 'GROUNDWIRE_TRACE';

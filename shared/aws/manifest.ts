@@ -33,6 +33,8 @@ export interface FunctionOutput {
   readonly trigger: Trigger;
   readonly functionName: string;
   readonly logicalId: string;
+  /** Missing in a stack of an earlier release. */
+  readonly logGroup?: string | undefined;
   /** A Kafka source's consumer group. Stacks that an earlier release deployed do not say, and have it as written. */
   readonly kafkaGroup?: string | undefined;
   readonly url?: string | undefined;
@@ -42,6 +44,8 @@ export interface ResourceOutput {
   readonly kind: 'secret' | 'bucket' | 'table' | 'listener';
   readonly name: string;
   readonly address: string;
+  /** A listener's. */
+  readonly logGroup?: string | undefined;
 }
 
 /** An `s3` source, for `backfill`. */

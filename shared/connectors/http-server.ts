@@ -1,3 +1,4 @@
+import { newLineage } from '../engine/delivery.js';
 import { type Event, withMeta } from '../event.js';
 import { messageOf } from '../failure.js';
 import type { Decoded, DecodeOptions } from '../formats/format.js';
@@ -10,7 +11,7 @@ import { type Answer, type PendingRequest, PendingRequests } from './http/pendin
 import { type Admission, createDoor, type Senders } from './http/server-door.js';
 import { type HttpListener, startHttpListener } from './http/server-listener.js';
 import { type ServerConfig, serverOptions } from './http/server-options.js';
-import { ACCEPTED, answerOf, joinAnswers, refusal } from './http/server-response.js';
+import { ACCEPTED, answerOf, joinAnswers, refusal, withEventIds } from './http/server-response.js';
 import { authsInUse, routingNeeds } from './http/server-routes.js';
 import { partsOf } from './http/url-parts.js';
 import {
@@ -57,6 +58,8 @@ each ends its line. A string under a text or XML type, and bytes under any type,
 | 413, 415 | The body is too large, or has an unknown encoding |
 | 503 | The events could not be taken, and must be sent again |
 | 504 | The events were taken, but no answer came in time |
+
+Once the events are taken, the answer has the header \`Groundwire-Event-Id\`, by which [they can be found](../tracing.md).
 
 With \`in\` linked, an event sent there answers the requests that it came from. A request takes one answer for each of
 its events, joined into one body; a further or late answer is dropped.
@@ -155,15 +158,21 @@ export async function open(config: ServerConfig, context: ConnectorContext, send
     };
   }
 
-  async function take({ events, rejects }: Decoded, waiting: PendingRequest): Promise<HttpResponse> {
+  async function take(decoded: Decoded, waiting: PendingRequest): Promise<HttpResponse> {
+    const { events, rejects } = decoded;
+    const [lineage, count] = [newLineage(), events.length + rejects.length];
     if (isStopped) return refusal(503, 'the server is stopping', COME_BACK);
     waiting.maxAnswers = events.length;
     try {
-      if (events.length + rejects.length > 0) await context.emit({ events, rejects });
+      if (count > 0) await context.emit({ events, rejects }, undefined, lineage);
     } catch (error) {
       context.log.error(`a request was not accepted: ${messageOf(error)}`);
       return refusal(503, 'the events could not be stored', COME_BACK);
     }
+    return withEventIds(await answerTo(decoded, waiting), lineage, count);
+  }
+
+  async function answerTo({ events, rejects }: Decoded, waiting: PendingRequest): Promise<HttpResponse> {
     const { sender } = waiting;
     const accepted = sender?.accepted ?? ACCEPTED;
     if (events.length === 0) return rejects[0] ? refusal(400, rejects[0].reason) : accepted;

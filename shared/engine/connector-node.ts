@@ -6,7 +6,7 @@ import type { Decoded, Reject } from '../formats/format.js';
 import type { Chunk } from '../values/bytes.js';
 import { storeValue } from '../values/stored.js';
 import type { ConnectorHandle } from './connector-handle.js';
-import { hashText, mixPath, NARROW_PATHS, RAW_PORT } from './delivery.js';
+import { hashText, mixPath, NARROW_PATHS, RAW_PORT, SENT_PORT } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
 import type { JobItem } from './job.js';
 import { Node } from './node.js';
@@ -36,9 +36,13 @@ export class ConnectorNode extends Node<ConnectorStep> {
       void this.decodeAgain(item);
       return;
     }
+    if (item.port === SENT_PORT) {
+      this.publish({ ...item, port: SOURCE_PORT }, item.event, 0);
+      return;
+    }
     if (item.booking === undefined) this.stats.received++;
     // Without `open`, this step only stands in for a server, whose request is over by now.
-    if (this.step.open === undefined) this.stats.dropped++;
+    if (this.step.open === undefined) this.drop(item, 'the request that it answers is over');
     else if (this.pacing) this.pacing.enter(this, item);
     else this.lane.push(this, item);
   }
@@ -55,7 +59,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
   /** Sends on an event that the connector brought in. */
   publish(item: JobItem, event: Event, ordinal: number): void {
     this.stats.emitted++;
-    if (!this.send(item, 'out', event, ordinal)) this.stats.dropped++;
+    if (!this.send(item, 'out', event, ordinal)) this.dropUnlinked(item, 'out');
   }
 
   reject(item: JobItem, { raw, reason, isUnreadable }: Reject, ordinal: number): void {
@@ -103,7 +107,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
   private sendMade(item: JobItem, { reply, answers = [], drops = [] }: Made): void {
     this.publishAll(item, reply, item.event.replyTo);
     for (const [at, answer] of answers.entries()) this.send(item, REPLY_PORT, answer, at);
-    for (const { id, reason } of drops) if (reason !== undefined) this.noteDrop(id, reason);
+    for (const { id, reason } of drops) this.noteDrop(item, reason, id);
   }
 
   private passOn(item: JobItem, event: Event, nowMs: number): void {
@@ -116,6 +120,7 @@ export class ConnectorNode extends Node<ConnectorStep> {
     const { ingestNs } = item.event;
     if (ingestNs !== this.lastIngest.ns) this.lastIngest = { ns: ingestNs, ms: Number(ingestNs) / 1e6 };
     this.stats.latencyMs += Math.max(0, nowMs - this.lastIngest.ms);
+    if (item.job.isTraced) this.trace.note(item, 'delivered', { event: item.event });
     item.report?.(true);
   }
 

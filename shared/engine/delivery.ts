@@ -9,6 +9,8 @@ export const TICK_PORT = '@tick';
 export const FLUSH_PORT = '@flush';
 /** Bytes that a source could not decode wait at this port. A redrive gives them to its codec again. */
 export const RAW_PORT = '@raw';
+/** An event on this port of a source goes on as if the source had read it. */
+export const SENT_PORT = '@sent';
 /** An event on this port of a buffer goes straight on to its readers, where the engine has them. */
 export const THROUGH_PORT = '@through';
 /** Stands for the buffer that reads the queue, whatever that buffer is called. */

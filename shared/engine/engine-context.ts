@@ -1,4 +1,5 @@
 import { createLogger, type Logger } from '../log.js';
+import { Tracer } from '../trace/tracer.js';
 import type { Host } from './host.js';
 import { Redactor } from './redactor.js';
 
@@ -8,6 +9,7 @@ const TIMER_SLACK_MS = 10;
 /** What all steps of one engine have in common. */
 export class EngineContext {
   readonly redactor = new Redactor();
+  readonly tracer: Tracer;
   /** Work that cannot end by then is put back in its queue. */
   deadlineMs = Infinity;
   /** How much time was left when the deadline was set. */
@@ -21,7 +23,10 @@ export class EngineContext {
   hasStoppedWriting = false;
   tracksBatches = false;
 
-  constructor(readonly host: Host) {}
+  constructor(readonly host: Host) {
+    this.tracer = host.tracer ?? new Tracer('off');
+    this.tracer.redactors.add(this.redactor);
+  }
 
   /** Whether what fails now does so only for being hurried. */
   get isOutOfHurriedTime(): boolean {

@@ -17,6 +17,7 @@ import {
   THROUGH_PORT,
 } from './delivery.js';
 import { EngineContext } from './engine-context.js';
+import { isFollowed } from './event-id.js';
 import type { Host } from './host.js';
 import { FreshItem, Job, type JobItem, toJobItem } from './job.js';
 import type { Edge, Node } from './node.js';
@@ -152,6 +153,7 @@ export class Engine {
   /** Runs each event from its step onward. Never rejects. `isOrdered` says that a FIFO buffer waits for them. */
   run(deliveries: readonly Delivery[], isOrdered = false): Promise<Leftovers> {
     const job = new Job(isOrdered);
+    job.isTraced = this.context.tracer.level === 'all' || hasFollowed(deliveries);
     let node: Node | undefined;
     for (const delivery of deliveries) {
       if (node?.step.name !== delivery.step) node = this.nodes.get(delivery.step);
@@ -165,6 +167,7 @@ export class Engine {
   publish(step: string, { events, rejects }: Decoded, id: string = newLineage()): Promise<Leftovers> {
     const node = this.connectorNode(step);
     const job = new Job();
+    job.isTraced = this.context.tracer.level === 'all' || isFollowed(id);
     const identityOf = identities(id);
     const itemOf = (event: Event, ordinal: number): JobItem => {
       const { lineage, index, path } = identityOf(ordinal);
@@ -234,7 +237,7 @@ export class Engine {
     const pacing = step.open && step.rate?.pace(step, step.rate, this.context, (node, item) => lane.push(node, item));
     const handle = new ConnectorHandle(step, this.context, {
       meterOf: pacing && ((event) => pacing.meterOf(event)),
-      emit: (decoded, id) => this.emit(step.name, decoded, id === undefined ? id : `${step.name}:${id}`),
+      emit: (decoded, id, lineage) => this.emit(step.name, decoded, id === undefined ? lineage : `${step.name}:${id}`),
       scanner: () => this.scannerFor(step.name),
       isLinked: (port) => {
         const current = this.nodes.get(step.name)?.step;
@@ -261,6 +264,16 @@ export class Engine {
     }
     return edges;
   }
+}
+
+/** Neighbours mostly share their lineage, which is then looked at once. */
+function hasFollowed(deliveries: readonly Delivery[]): boolean {
+  let last = '';
+  for (const { lineage } of deliveries) {
+    if (lineage !== last && isFollowed(lineage)) return true;
+    last = lineage;
+  }
+  return false;
 }
 
 function forgetAllBut(map: Map<string, unknown>, kept: ReadonlySet<string>): void {

@@ -2,6 +2,7 @@ import type { ConnectorContext, Cursor } from '../connectors/kit/connector.js';
 import type { Event } from '../event.js';
 import type { LogWriter } from '../log.js';
 import type { RateAccounts } from '../rate/limit.js';
+import type { Tracer } from '../trace/tracer.js';
 import type { Leftovers } from './delivery.js';
 
 /** What an engine needs from the place where it runs. */
@@ -18,6 +19,7 @@ export interface Host extends Pick<ConnectorContext, 'platform' | 'exit' | 'putO
   };
   /** For a host that runs a sink with a `rate`. */
   readonly rateAccounts?: RateAccounts | undefined;
+  readonly tracer?: Tracer | undefined;
   /** While set, sees every event that leaves a step. */
   tap?: ((step: string, port: string, event: Event) => void) | undefined;
 }

@@ -14,6 +14,8 @@ import type { RetryProgress } from './retry-policy.js';
 export class Job {
   readonly leftovers: Leftovers = noLeftovers();
   readonly done: Promise<Leftovers>;
+  /** Whether any of its events may be followed step by step. */
+  isTraced = false;
   private open = 1;
   private batches: { readonly open: Map<BatchId, BatchedEvents>; readonly flushed: BatchId[] } | undefined;
   private resolve: (leftovers: Leftovers) => void = () => {};

@@ -2,6 +2,7 @@ import type { FaultHandler } from '../api/fault-handler.js';
 import { type Event, withMembers, withValue } from '../event.js';
 import type { Failure } from '../failure.js';
 import type { Logger } from '../log.js';
+import { StepTrace } from '../trace/step-trace.js';
 import type { Value } from '../values/value.js';
 import { forkPath, mixPath } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
@@ -38,6 +39,7 @@ export abstract class Node<Kind extends Step = Step> {
   protected abstract readonly onwardPort: string;
   protected readonly log: Logger;
   private lastUsed = { port: '', among: this.edges, edges: this.edges.get('') };
+  readonly trace: StepTrace;
   private readonly logRetry: (message: string) => void;
   private readonly logDeadLetter: (message: string) => void;
 
@@ -47,6 +49,7 @@ export abstract class Node<Kind extends Step = Step> {
   ) {
     const log = context.loggerFor(step.name);
     this.log = log;
+    this.trace = new StepTrace(step.name, context.tracer);
     this.logRetry = rateLimited(log.warn);
     this.logDeadLetter = rateLimited(log.error);
   }
@@ -76,6 +79,7 @@ export abstract class Node<Kind extends Step = Step> {
     this.context.host.tap?.(this.step.name, port, event);
     const { job, lineage, index, hops } = item;
     const forked = forkPath(item.path, ordinal);
+    if (job.isTraced) this.notePassed(item, port, event, forked, edges);
     for (const edge of edges) {
       const path = mixPath(forked, edge.salt);
       const next = new FreshItem(job, edge.port, event, lineage, index, path, hops, report);
@@ -92,6 +96,11 @@ export abstract class Node<Kind extends Step = Step> {
     if (lastUsed.port === port && lastUsed.among === edges) return lastUsed.edges;
     this.lastUsed = { port, among: edges, edges: edges.get(port) };
     return this.lastUsed.edges;
+  }
+
+  private notePassed(item: JobItem, port: string, event: Event, forked: number, edges: readonly Edge[]): void {
+    const next = edges.map(({ step, salt }) => ({ step, id: eventIdOf({ ...item, path: mixPath(forked, salt) }) }));
+    this.trace.note(item, 'passed', { detail: port, next, event });
   }
 
   /** Whether leaving by this port counts as a hop, even when no queue lies on the way. */
@@ -112,6 +121,7 @@ export abstract class Node<Kind extends Step = Step> {
       });
     } else if (failure.permanent && this.edges.has('err')) {
       this.stats.errors++;
+      this.trace.note(item, 'failed', { detail: failure.message });
       for (const [at, event] of [errorEvent()].flat().entries()) this.send(item, 'err', event, ordinal + at);
     } else {
       this.applyVerdict(policyVerdict(this.retryPolicy, failure, item), item, failure);
@@ -119,7 +129,8 @@ export abstract class Node<Kind extends Step = Step> {
   }
 
   /** Has the host queue an event that was not tried. This costs neither an attempt nor a hop. */
-  requeue(item: JobItem, afterMs: number): void {
+  requeue(item: JobItem, afterMs: number, why = 'to be taken from its queue again'): void {
+    if (item.job.isTraced) this.trace.note(item, 'waiting', { detail: why, untilMs: Date.now() + afterMs });
     this.postpone(withoutHop(item), afterMs);
   }
 
@@ -127,23 +138,31 @@ export abstract class Node<Kind extends Step = Step> {
   skip(item: JobItem, { afterMs, waitedMs }: Wait, reason: string): void {
     item.report?.(false);
     this.logRetry(`skipped while the sink is down, again in ${Math.round(afterMs)} ms: ${reason}`);
-    this.requeue({ ...item, waitedMs }, afterMs);
+    this.trace.problem(item, 'retried', `not tried, as the sink is down: ${reason}`, Date.now() + afterMs);
+    this.postpone(withoutHop({ ...item, waitedMs }), afterMs);
   }
 
   /** Ends an event on purpose. */
   drop(item: JobItem, reason: string | undefined): void {
     this.stats.dropped++;
-    if (reason !== undefined) this.noteDrop(eventIdOf(item), reason);
+    this.noteDrop(item, reason);
   }
 
-  /** Every reason for a drop comes here. */
-  protected noteDrop(id: string, reason: string): void {
-    this.log.debug(`dropped ${id}: ${reason}`);
+  /** For a drop that a module, a fault handler or a sink asked for. `id` is that of a member of the item's batch. */
+  protected noteDrop(item: JobItem, reason: string | undefined, id?: string): void {
+    if (reason !== undefined) this.log.debug(`dropped ${id ?? eventIdOf(item)}: ${reason}`);
+    this.trace.problem(item, 'dropped', reason ?? 'the step dropped it, and gave no reason', undefined, id);
+  }
+
+  protected dropUnlinked(item: JobItem, port: string): void {
+    this.stats.dropped++;
+    if (this.trace.wantsDrop(item)) this.trace.problem(item, 'dropped', `it left by \`${port}\`, which is not linked`);
   }
 
   deadLetter(item: JobItem, reason: string): void {
     this.stats.deadLettered++;
     this.logDeadLetter(`dead letter after ${item.attempts} attempt${item.attempts === 1 ? '' : 's'}: ${reason}`);
+    this.trace.problem(item, 'dead', reason);
     const delivery = toDelivery(this.step.name, item);
     item.job.leftovers.dead.push({ delivery, reason: this.context.redactor.redact(reason) });
   }
@@ -155,10 +174,14 @@ export abstract class Node<Kind extends Step = Step> {
     } else if (verdict.kind === 'drop') {
       this.drop(item, `its fault handler said so, after: ${failure.message}`);
     } else if (verdict.kind === 'ok') {
-      if (!this.send(item, this.onwardPort, replaced(item.event, verdict.value))) this.stats.dropped++;
+      this.trace.note(item, 'failed', { detail: `${failure.message}; its fault handler let it go on` });
+      if (!this.send(item, this.onwardPort, replaced(item.event, verdict.value)))
+        this.dropUnlinked(item, this.onwardPort);
     } else {
       this.stats.retried++;
       this.logRetry(`attempt ${tried.attempts} failed, again in ${Math.round(verdict.afterMs)} ms: ${failure.message}`);
+      const detail = `attempt ${tried.attempts} failed: ${failure.message}`;
+      this.trace.problem(item, 'retried', detail, Date.now() + verdict.afterMs);
       this.retry({ ...tried, waitedMs: verdict.waitedMs }, verdict.afterMs);
     }
   }
@@ -185,7 +208,7 @@ export abstract class Node<Kind extends Step = Step> {
 }
 
 /** A fault handler is given a batch as the list of its members' values, so a list that it gives back is a batch too. */
-function replaced(event: Event, value: Value): Event {
+export function replaced(event: Event, value: Value): Event {
   const { batch } = event;
   if (batch === undefined || !Array.isArray(value) || value.length === 0) return withValue(event, value);
   const originOf = (at: number): Event => (value.length === batch.length ? (batch[at] as Event) : event);

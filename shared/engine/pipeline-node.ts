@@ -4,16 +4,21 @@ import { stringifyJson } from '../values/json.js';
 import { isRecord } from '../values/value.js';
 import { FLUSH_PORT, forkPath, hashText, mixPath, TICK_PORT } from './delivery.js';
 import type { EngineContext } from './engine-context.js';
+import { eventIdOf } from './event-id.js';
 import type { JobItem } from './job.js';
 import { Node } from './node.js';
 import type { Pipeline, PipelineError, PipelineOutput } from './pipeline.js';
 import type { PipelineStep } from './step.js';
+
+const MOST_REASONS = 10;
 
 /** Gathers what one `push` gives, so that no pipeline is entered again while it is still running. */
 class Gathered implements PipelineOutput {
   readonly ports: string[] = [];
   readonly items: (Event | PipelineError)[] = [];
   readonly unlinkedReasons: (string | undefined)[] = [];
+  readonly dropReasons: string[] = [];
+  drops = 0;
   count = 0;
   held = false;
 
@@ -28,6 +33,10 @@ class Gathered implements PipelineOutput {
   fail(error: PipelineError): void {
     this.ports[this.count] = '';
     this.items[this.count++] = error;
+  }
+
+  drop(reason: string): void {
+    if (this.drops < MOST_REASONS) this.dropReasons[this.drops++] = reason;
   }
 
   hold(): void {
@@ -62,6 +71,7 @@ export class PipelineNode extends Node<PipelineStep> {
     const isSignal = given.port === TICK_PORT || given.port === FLUSH_PORT;
     const item = isSignal && this.heldHops ? { ...given, hops: this.heldHops } : given;
     gathered.held = isSignal;
+    gathered.drops = 0;
     try {
       if (pipeline.batchers.length > 0 && this.context.tracksBatches) this.pushAndTrack(item);
       else this.push(item);
@@ -74,7 +84,8 @@ export class PipelineNode extends Node<PipelineStep> {
     if (!isSignal) stats.received++;
     if (!isSignal && gathered.held) this.heldHops = Math.min(this.heldHops ?? item.hops, item.hops);
     if (to > from && this.heldHops !== undefined && pipeline.held() === 0) this.heldHops = undefined;
-    if (to === from && !gathered.held) stats.dropped++;
+    if (to === from && !gathered.held) this.dropFiltered(item);
+    if (item.job.isTraced && gathered.held) this.noteHeld(item);
     for (let at = from; at < to; at++) {
       const port = gathered.ports[at] as string;
       const reason = gathered.unlinkedReasons[at];
@@ -83,6 +94,17 @@ export class PipelineNode extends Node<PipelineStep> {
       else this.passEvent(item, port, gathered.items[at] as Event, at - from);
     }
     gathered.count = from;
+  }
+
+  private dropFiltered(item: JobItem): void {
+    this.stats.dropped++;
+    if (!this.trace.wantsDrop(item)) return;
+    const reasons = new Set(this.gathered.dropReasons.slice(0, this.gathered.drops));
+    this.trace.problem(item, 'dropped', [...reasons].join('; ') || 'the pipeline gave nothing for it');
+  }
+
+  private noteHeld(item: JobItem): void {
+    this.trace.note(item, 'held', { detail: this.hasOpenBatch ? 'in a batch' : "in a window, or in the step's state" });
   }
 
   private push({ port, event }: JobItem): void {
@@ -114,7 +136,7 @@ export class PipelineNode extends Node<PipelineStep> {
     else this.stats.emitted++;
     if (this.send(item, port, event, ordinal, this.pipeline.feedback && this.reporter(port))) return;
     if (port === 'err') this.deadLetter({ ...item, attempts: item.attempts + 1 }, reasonIn(event));
-    else this.stats.dropped++;
+    else this.dropUnlinked(item, port);
   }
 
   private reporter(port: string): JobItem['report'] {
@@ -126,6 +148,7 @@ export class PipelineNode extends Node<PipelineStep> {
     // The failed event gets an identity of its own, so that its later output is not mistaken for its siblings'.
     const path = mixPath(forkPath(item.path, ordinal), hashText(error.resumePort));
     const failed = { ...item, path, port: error.resumePort, event: error.event };
+    if (item.job.isTraced) this.trace.note(item, 'failed', { next: [{ step: this.step.name, id: eventIdOf(failed) }] });
     this.fail(failed, permanent(`${error.at}: ${error.message}`), () => error.errorEvent, ordinal);
   }
 }

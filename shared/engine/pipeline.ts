@@ -23,6 +23,8 @@ export interface PipelineOutput {
   fail(error: PipelineError): void;
   /** Says that a window or a batch took the event in, so that it is not counted as dropped. */
   hold(): void;
+  /** Says why the event goes no further on one of its ways. It is dropped only if it has no other. */
+  drop?(reason: string): void;
   /** Adds one to the step's own count. */
   tally?(): void;
 }

@@ -21,6 +21,7 @@ import { describeRate, describeWait } from './wording.js';
 /** A longer wait is not worth a function's time. */
 const LONGEST_HOLD_MS = 2 * LEAD_MS;
 const STORE_DOWN_WAIT_MS = 5000;
+const FOR_ITS_TURN = "for its turn under the sink's `rate`";
 /** A backlog is logged from this length on, this often and whenever it has doubled. */
 const NOTABLE_MS = 10_000;
 const NOTICE_EVERY_MS = 60_000;
@@ -168,7 +169,7 @@ class Pacer implements Pacing {
       freeAtMs - Date.now() <= mostMs && freeAtMs < this.context.deadlineMs && !this.context.isWindingDown;
     if (item.job.isOrdered) {
       if (this.held.has(account) || canHold(LONGEST_ORDERED_HOLD_MS)) this.hold(waiter, freeAtMs);
-      else waiter.node.requeue(item, freeAtMs - LEAD_MS - Date.now());
+      else waiter.node.requeue(item, freeAtMs - LEAD_MS - Date.now(), FOR_ITS_TURN);
     } else if (freeAtMs - turnMs > this.limit.spanMs + LEAD_MS) {
       // It has missed its turn, as after a stop or a 429. To wait for the very next permit, they would all spin.
       this.book(waiter, freeAtMs);
@@ -180,6 +181,7 @@ class Pacer implements Pacing {
   }
 
   private hold(waiter: Waiter, untilMs: number): void {
+    waiter.node.trace.note(waiter.item, 'waiting', { detail: FOR_ITS_TURN, untilMs });
     const { account, item } = waiter;
     item.job.retain();
     if (entryOf(this.held, account, () => []).push(waiter) > 1) return;
@@ -195,7 +197,7 @@ class Pacer implements Pacing {
 
   private postpone({ node, item }: Waiter, untilMs: number): void {
     const nowMs = Date.now();
-    node.requeue(item, wakeTimeOf(untilMs, nowMs) - nowMs);
+    node.requeue(item, wakeTimeOf(untilMs, nowMs) - nowMs, FOR_ITS_TURN);
     this.stats.backlogEndsMs = Math.max(this.stats.backlogEndsMs, untilMs);
     const waitMs = this.stats.backlogEndsMs - nowMs;
     const isNews = nowMs - this.noticed.atMs >= NOTICE_EVERY_MS || waitMs >= 2 * this.noticed.waitMs;

@@ -5,12 +5,11 @@ import {
   type Delivery,
   isEmpty,
   type Leftovers,
-  newLineage,
   noLeftovers,
   timeOfLineage,
 } from '../engine/delivery.js';
 import type { Engine } from '../engine/engine.js';
-import { eventIdOf } from '../engine/event-id.js';
+import { eventIdOf, renewed } from '../engine/event-id.js';
 import { messageOf } from '../failure.js';
 import type { Logger } from '../log.js';
 import { type Commit, emptyCommit, type Facts, writeCommit } from './commit.js';
@@ -55,7 +54,7 @@ interface Fresh {
 
 /** It needs a new identity: its old one is marked as counted, so it would be skipped when it comes back. */
 function asNewEvent(delivery: Delivery): Delivery {
-  return { ...delivery, lineage: newLineage(), index: 0, path: 0 };
+  return { ...delivery, ...renewed(delivery) };
 }
 
 /**

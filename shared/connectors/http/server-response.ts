@@ -1,3 +1,4 @@
+import { sourceIdOf } from '../../engine/event-id.js';
 import type { Event } from '../../event.js';
 import { permanent } from '../../failure.js';
 import { joinChunks } from '../../values/bytes.js';
@@ -15,6 +16,16 @@ export const ACCEPTED: HttpResponse = { status: 202, headers: {}, body: '' };
 
 export function refusal(status: number, error: string, headers: Headers = {}): HttpResponse {
   return { status, headers: { 'content-type': ['application/json'], ...headers }, body: JSON.stringify({ error }) };
+}
+
+/** The id of a request with many events finds them all, and with `:0`, `:1` and so on, each of them. */
+export function withEventIds(response: HttpResponse, lineage: string, count: number): HttpResponse {
+  if (count === 0) return response;
+  // An app that passes on another's answer must not pass on its count.
+  const { 'groundwire-event-count': _, ...headers } = response.headers;
+  headers['groundwire-event-id'] = [count === 1 ? sourceIdOf({ lineage, index: 0 }) : lineage];
+  if (count > 1) headers['groundwire-event-count'] = [String(count)];
+  return { ...response, headers };
 }
 
 export async function answerOf(

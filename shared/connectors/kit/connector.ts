@@ -175,9 +175,10 @@ export interface ConnectorContext {
   /**
    * Sends events to `out`, and undecodable input to `err` or the dead letters. It resolves when each is delivered or
    * durably stored. A source may acknowledge only then, and waiting for it gives backpressure. If the peer can send
-   * the same batch again, pass an `id` that stays the same, so that stateful steps count its events once.
+   * the same batch again, pass an `id` that stays the same, so that stateful steps count its events once. A source
+   * that has no such id, and tells its peer the events' ids, passes a `newLineage()` that it made itself.
    */
-  emit(decoded: Decoded, id?: string): Promise<void>;
+  emit(decoded: Decoded, id?: string, lineage?: string): Promise<void>;
   /** Decodes a stream or a message with `format`, and emits it with backpressure. */
   ingest(input: AsyncIterable<Chunk> | Iterable<Chunk>, options?: DecodeOptions): Promise<void>;
   /**

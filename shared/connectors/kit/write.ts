@@ -74,8 +74,10 @@ export function failedTransiently(receipt: Receipt): boolean {
   return receipt.result instanceof Failure && !receipt.result.permanent;
 }
 
+const NOBODY: Outcome = { drop: true, reason: 'nobody was there to take it' };
+
 function outcomeOf(whole: Event, receipts: readonly Receipt[]): Outcome {
-  if (receipts.length > 0 && receipts.every(({ result }) => result === 'dropped')) return { drop: true };
+  if (receipts.length > 0 && receipts.every(({ result }) => result === 'dropped')) return NOBODY;
   const rest = failedPart(whole, receipts);
   if (!receipts.some(({ reply }) => reply)) return rest;
   const events = receipts.flatMap(({ reply }) => reply?.events ?? []);

@@ -19,6 +19,7 @@ class Dedupe extends StateStep<DedupeOptions> {
   private own = new Deadlines();
   private hostMarks: Marks | undefined;
   private isUsed = false;
+  private readonly dropReason = `${this.options.at}: it is a duplicate of an earlier event with the same key`;
   readonly counts = 'duplicates';
 
   markKey(port: string, event: Event): string {
@@ -49,6 +50,7 @@ class Dedupe extends StateStep<DedupeOptions> {
     this.forgetBefore(atMs - LINGER_MS);
     if (atMs < untilMs) {
       output.tally?.();
+      output.drop?.(this.dropReason);
       return;
     }
     if (this.hostMarks) this.hostMarks.set(this.markOf(text), atMs + this.options.forMs);

@@ -80,8 +80,10 @@ export function writeAll(w: Writer, expressions: readonly Expr[]): string[] {
 }
 
 function writeExit(w: Writer, exit: ExprOf<'emit' | 'drop' | 'recur'>): void {
-  if (exit.kind === 'drop') w.line('return;');
-  else if (exit.kind === 'recur') w.exits.recur?.(writeAll(w, exit.args));
+  if (exit.kind === 'drop') {
+    w.exits.drop?.(exit.place);
+    w.line('return;');
+  } else if (exit.kind === 'recur') w.exits.recur?.(writeAll(w, exit.args));
   else {
     const value = write(w, exit.value, w.resultUse);
     const port = exit.port && write(w, exit.port);

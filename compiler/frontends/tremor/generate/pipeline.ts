@@ -9,7 +9,7 @@ import { Program, quote } from './program.js';
 import { writeScriptBody } from './routines.js';
 import { writeSelect } from './selects.js';
 import { fingerprint } from './windows.js';
-import { innerPort, Wiring } from './wiring.js';
+import { innerPort, noteDrop, Wiring } from './wiring.js';
 import { Writer } from './writer.js';
 
 type NodeOf<Kind extends GraphNode['kind']> = Extract<GraphNode, { kind: Kind }>;
@@ -105,6 +105,7 @@ function scriptFunction(
   const w = new Writer(wiring.program);
   if (state) w.line(`const state = ${state};`);
   w.resultUse = 'result';
+  w.exits.drop = (place): void => w.line(noteDrop(place, 'the script ran `drop`'));
   w.line('let result;\nlet port = "out";');
   const emit = (value: string, port: string | undefined): void =>
     w.line(`result = ${value};${port ? ` port = ${port};` : ''}`);

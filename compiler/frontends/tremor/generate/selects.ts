@@ -1,10 +1,11 @@
 import type { GraphNode } from '../analysis/graph.js';
 import type { Select } from '../analysis/selects.js';
+import type { Expr } from '../syntax/tree.js';
 import { write } from './expressions.js';
 import { checkResult, checkSize, writeRound } from './limits.js';
 import { writeCondition } from './operators.js';
 import { fingerprint, hash, windowPlan } from './windows.js';
-import type { Wiring } from './wiring.js';
+import { noteDrop, type Wiring } from './wiring.js';
 import { Writer } from './writer.js';
 
 export type SelectNode = Extract<GraphNode, { kind: 'select' }>;
@@ -20,7 +21,7 @@ export function writeSelect(wiring: Wiring, node: SelectNode): void {
     const writeAll = (): void => {
       w.readsText = true;
       w.line('const meta = ev.meta;');
-      if (select.where) w.line(`if (!${writeCondition(w, select.where, '`where`')}) return;`);
+      if (select.where) writeFilter(w, select.where, '`where`', 'return;');
       writeRest();
     };
     w.guarded(writeAll, (error) => wiring.fail(node, 'in', error));
@@ -91,11 +92,15 @@ function writeResult(w: Writer, { target, having }: Select, reject: string): str
       const { readsText } = w;
       w.readsText = false;
       w.line(`const event = ${result};`);
-      w.line(`if (!${writeCondition(w, having, '`having`')}) ${reject}`);
+      writeFilter(w, having, '`having`', reject);
       w.readsText = readsText;
     });
   }
   return result;
+}
+
+function writeFilter(w: Writer, condition: Expr, clause: string, reject: string): void {
+  w.line(`if (!${writeCondition(w, condition, clause)}) { ${noteDrop(condition.place, `${clause} was false`)} ${reject} }`);
 }
 
 function writeSend(w: Writer, wiring: Wiring, node: SelectNode): void {

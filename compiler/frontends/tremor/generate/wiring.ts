@@ -1,10 +1,16 @@
 import type { PartIdentity } from '../../../../shared/tremor/query/saved-parts.js';
+import { describePlace, type Place } from '../../../diagnostics/source.js';
 import type { GraphNode } from '../analysis/graph.js';
 import { type Program, quote } from './program.js';
 
 /** Names a port that users cannot link. It begins with a character that no plain name has. */
 export function innerPort(node: GraphNode, port: string): string {
   return `@${node.name}/${port}`;
+}
+
+/** A statement that tells the host why the event goes no further. */
+export function noteDrop(place: Place, reason: string): string {
+  return `out.drop?.(${quote(`${describePlace(place)}: ${reason}`)});`;
 }
 
 /**
@@ -53,14 +59,16 @@ export class Wiring {
   /** Statements that send the atom `event` along all edges of a port. */
   leave(node: GraphNode, port: string, event: string): string {
     const edges = node.edges.filter((edge) => edge.port === port);
-    return this.count(node, 'output', port) + edges.map(({ to, toPort }) => this.enter(to, toPort, event)).join('\n');
+    const onward = edges.map(({ to, toPort }) => this.enter(to, toPort, event)).join('\n');
+    return this.count(node, 'output', port) + (onward || noteDrop(node.place, `nothing selects from \`${node.name}\``));
   }
 
   /** Like `leave`, for a port that is known only at run time. */
   leaveBy(node: GraphNode, port: string, event: string): string {
     const linked = [...new Set(node.edges.map((edge) => edge.port))];
     const cases = linked.map((one) => `case ${quote(one)}:\n${this.leave(node, one, event)}\nbreak;\n`);
-    return `switch (${port}) {\n${cases.join('')}}`;
+    const unlinked = noteDrop(node.place, `\`${node.name}\` sent it to a port that nothing selects from`);
+    return `switch (${port}) {\n${cases.join('')}default:\n${unlinked}\n}`;
   }
 
   /**

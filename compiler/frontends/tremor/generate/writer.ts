@@ -7,6 +7,7 @@ import { type Program, quote } from './program.js';
  */
 export interface Exits {
   emit?(value: string, port: string | undefined, place: Place): void;
+  drop?(place: Place): void;
   recur?(args: readonly string[]): void;
 }
 
