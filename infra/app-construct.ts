@@ -72,7 +72,16 @@ export class AppConstruct extends Construct {
       this.functions[name] = target.lambda;
       const { functionName } = target.lambda;
       const kafkaGroup = source?.kind === 'kafka' ? stagedGroupOf(source, app.deployment.settings) : undefined;
-      publish(this, { kind: 'function', name, trigger, url, functionName, logicalId: logicalIdOf(target), kafkaGroup, logGroup });
+      publish(this, {
+        kind: 'function',
+        name,
+        trigger,
+        url,
+        functionName,
+        logicalId: logicalIdOf(target),
+        kafkaGroup,
+        logGroup,
+      });
     } else if (url !== undefined) {
       publish(this, { kind: 'listener', name, address: url, logGroup });
     }

@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Plan } from '../compiler/plan/plan.js';
+import { isFollowed } from '../shared/engine/event-id.js';
 import { messageOf } from '../shared/failure.js';
 import type { Logger } from '../shared/log.js';
 import { type TraceLevel, writeRecords } from '../shared/trace/record.js';
@@ -29,14 +30,17 @@ export class TraceFile {
   setPlan({ settings, steps }: Plan): void {
     const level = this.forcedLevel ?? settings.values.trace;
     this.tracer.setLevel(level);
-    this.mayCreateFolder = level !== 'limited' || steps.some(({ connector }) => connector?.spec?.name === 'http_server');
+    this.mayCreateFolder =
+      level !== 'limited' || steps.some(({ connector }) => connector?.spec?.name === 'http_server');
   }
 
   /** A trace that cannot be written never stops a run. */
   flush(): void {
     this.tracer.renew();
     const records = this.tracer.take();
-    if (records.length === 0 || !(this.mayCreateFolder || existsSync(this.dataDir))) return;
+    if (records.length === 0) return;
+    const isAskedFor = records.some(({ ids }) => ids.some(isFollowed));
+    if (!this.mayCreateFolder && !isAskedFor && !existsSync(this.dataDir)) return;
     const [older, newer] = traceFilesIn(this.dataDir);
     try {
       mkdirSync(this.dataDir, { recursive: true, mode: 0o700 });

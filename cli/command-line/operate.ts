@@ -42,8 +42,16 @@ export function addOperateCommands(program: Command): void {
     .description('Show what became of an event: one that it sends, or one with a given id')
     .argument('<event>', 'a JSON record, array or string to send, or an id such as a 202 has in Groundwire-Event-Id')
     .option('--to <name>', "the source or buffer to send to (default: the app's only one)")
-    .addOption(new Option('--wait <duration>', 'how long to follow an event that is sent').argParser(durationArgument).default(30_000, '30s'))
-    .option('--since <duration>', 'how far back to look for an id (default: to the time in the id, if it has one)', durationArgument)
+    .addOption(
+      new Option('--wait <duration>', 'how long to follow an event that is sent')
+        .argParser(durationArgument)
+        .default(30_000, '30s'),
+    )
+    .option(
+      '--since <duration>',
+      'how far back to look for an id (default: to the time in the id, if it has one)',
+      durationArgument,
+    )
     .option('--json', 'print it as JSON')
     .addHelpText('after', examples(`trace '{"id": 7}'`, 'trace --app demo 019b5260-7c1e-7d02-9a41-5be1f3c0a7d4:0'))
     .action(lazily(async () => (await import('../commands/trace.js')).trace));
@@ -115,7 +123,11 @@ function addDeadLetterCommands(program: Command): void {
     .command('dlq')
     .description('Look at dead letters, and send them back')
     .addHelpText('after', examples('dlq list', 'dlq redrive --app demo --step flaky'));
-  const add = (verb: 'list' | 'show' | 'export' | 'redrive' | 'purge', description: string, example: string): Command => {
+  const add = (
+    verb: 'list' | 'show' | 'export' | 'redrive' | 'purge',
+    description: string,
+    example: string,
+  ): Command => {
     const command = withTarget(dlq.command(verb))
       .description(description)
       .option('--step <name>', 'only those of this step')
@@ -133,7 +145,10 @@ function addDeadLetterCommands(program: Command): void {
   add('list', 'List dead letters, changing nothing', '--json').option('--json', JSON_LINES);
   add('show', 'Print dead letters in full', '--step db').option('--json', JSON_LINES);
   add('export', 'Copy dead letters to a file, to keep or to edit', 'refused.jsonl --step db');
-  add('redrive', 'Send dead letters back to the step that failed', '--reason timeout --newer-than 2h').option('--from <file>', 'only those in this exported file, each as it is there');
+  add('redrive', 'Send dead letters back to the step that failed', '--reason timeout --newer-than 2h').option(
+    '--from <file>',
+    'only those in this exported file, each as it is there',
+  );
   add('purge', 'Delete dead letters, after asking', '--older-than 7d').option('--yes', 'do not ask');
 }
 

@@ -17,7 +17,8 @@ import { confirm } from '../terminal/confirm.js';
 import { formatTable, printLine, printWarning } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
 
-type DlqFlags = TargetFlags & DeadLetterFilter & { readonly json?: boolean; readonly yes?: boolean; readonly from?: string };
+type DlqFlags = TargetFlags &
+  DeadLetterFilter & { readonly json?: boolean; readonly yes?: boolean; readonly from?: string };
 
 async function deadLetterQueuesOf(flags: TargetFlags): Promise<DeadLetterQueue[]> {
   if (flags.app === undefined) {
@@ -141,15 +142,18 @@ export async function exportTo(file: string, flags: DlqFlags): Promise<number> {
     await output.close();
     await rm(partial, { force: true });
   }
-  const outcome = count > 0 ? `${counted(count, 'dead letter')} copied to ${file}` : `no dead letters, so ${file} was not written`;
+  const outcome =
+    count > 0 ? `${counted(count, 'dead letter')} copied to ${file}` : `no dead letters, so ${file} was not written`;
   process.stderr.write(`${outcome}\n`);
   return 0;
 }
 
 async function editsIn(file: string): Promise<Map<string, Edit>> {
-  const content = await readFile(file).then(toText).catch((thrown: unknown) => {
-    throw new Error(`cannot read ${file}: ${messageOf(thrown)}`);
-  });
+  const content = await readFile(file)
+    .then(toText)
+    .catch((thrown: unknown) => {
+      throw new Error(`cannot read ${file}: ${messageOf(thrown)}`);
+    });
   return readEdits(file, content.replace(/^\ufeff/, ''));
 }
 
@@ -165,7 +169,9 @@ export async function redrive(ids: string[], flags: DlqFlags): Promise<number> {
     describe,
   );
   if (edits && count < edits.size && !isFiltered(flags))
-    throw new Error(`${counted(edits.size - count, 'line')} of ${flags.from} matched no dead letter, as after an earlier redrive`);
+    throw new Error(
+      `${counted(edits.size - count, 'line')} of ${flags.from} matched no dead letter, as after an earlier redrive`,
+    );
   const missing = new Set(ids).size - count;
   if (missing > 0) throw new Error(`${counted(missing, 'id')} matched no dead letter; \`dlq list\` shows the ids`);
   return 0;
@@ -184,7 +190,11 @@ export async function purge(ids: string[], flags: DlqFlags): Promise<number> {
   }
   // Delete only the dead letters that were counted: more may have arrived while the question was open.
   const describe = (count: number): string => `${counted(count, 'dead letter')} deleted`;
-  await removeMatching(toDelete.length === 0 ? [] : dlqs, (all, onProgress) => all.purge({ ids: new Set(toDelete) }, onProgress), describe);
+  await removeMatching(
+    toDelete.length === 0 ? [] : dlqs,
+    (all, onProgress) => all.purge({ ids: new Set(toDelete) }, onProgress),
+    describe,
+  );
   refuseMissing(ids, new Set(toDelete), flags);
   return 0;
 }

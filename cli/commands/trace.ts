@@ -6,8 +6,8 @@ import { deployedDeadLetterQueues } from '../../control/dead-letters/deployed-qu
 import { choose, DeployedApp, holdsTicks } from '../../control/deployed/deployed-app.js';
 import { deployedTraceSource, logGroupsOf } from '../../control/trace/deployed-source.js';
 import { localTraceSource } from '../../control/trace/local-source.js';
-import { type TraceSource, termOf } from '../../control/trace/source.js';
-import { findRecords, hasSettled, MARGIN_MS, wayOf } from '../../control/trace/way.js';
+import type { TraceSource } from '../../control/trace/source.js';
+import { findRecords, hasSettled, isEventId, MARGIN_MS, wayOf } from '../../control/trace/way.js';
 import { runningApps } from '../../local/store/claims.js';
 import { knownApps } from '../../local/store/known-apps.js';
 import { Store, storeWriter } from '../../local/store/store.js';
@@ -40,7 +40,7 @@ interface Target {
 
 export async function trace(given: string, flags: TraceFlags): Promise<number> {
   const isEvent = /^\s*[{["]/.test(given);
-  if (!isEvent && termOf(given).length < 4) throw new Error(`\`${printable(given)}\` is neither JSON nor an event's id`);
+  if (!isEvent && !isEventId(given)) throw new Error(`\`${printable(given)}\` is neither JSON nor an event's id`);
   if (!isEvent && flags.to !== undefined) throw new Error('--to is for an event that is sent, and not for an id');
   const target = flags.app === undefined ? await localTarget(flags, isEvent) : await deployedTarget(flags.app, flags);
   const way = await (isEvent ? follow(given, target, flags) : find(given, target, flags));
@@ -51,9 +51,13 @@ export async function trace(given: string, flags: TraceFlags): Promise<number> {
 
 async function find(id: string, { source, defaultSinceMs }: Target, { since }: TraceFlags): Promise<Way> {
   const madeAtMs = timeOfId(id);
-  const sinceMs = since !== undefined ? Math.max(0, Date.now() - since) : madeAtMs ? madeAtMs - MARGIN_MS : defaultSinceMs;
+  const sinceMs =
+    since !== undefined ? Math.max(0, Date.now() - since) : madeAtMs ? madeAtMs - MARGIN_MS : defaultSinceMs;
   const way = await wayOf(source, id, await findRecords(source, id, sinceMs));
-  const searched = sinceMs > (madeAtMs ?? 0) ? [`records before ${new Date(sinceMs).toISOString()} were not searched; see --since`] : [];
+  const searched =
+    sinceMs > (madeAtMs ?? 0)
+      ? [`records before ${new Date(sinceMs).toISOString()} were not searched; see --since`]
+      : [];
   return way.isFound ? way : { ...way, notes: [NOTHING, ...way.notes, ...searched] };
 }
 
@@ -79,7 +83,8 @@ function describeWay({ id, rows, notes }: Way): string {
   const isRequest = !id.includes(':');
   const lines = formatTable(
     rows.flatMap((row, at) => {
-      const isSameEvent = row.event === undefined || row.event === rows.slice(0, at).findLast((one) => one.event)?.event;
+      const isSameEvent =
+        row.event === undefined || row.event === rows.slice(0, at).findLast((one) => one.event)?.event;
       const lead = [new Date(row.atMs).toISOString(), ...(isRequest ? [requestPart(row.id)] : []), printable(row.step)];
       const event = isSameEvent ? [] : [[...lead.map(() => ''), `  ${printable(row.event)}`]];
       return [[...lead, printable(row.says)], ...event];
@@ -129,7 +134,9 @@ async function deployedTarget(name: string, flags: TraceFlags): Promise<Target> 
     pollMs: 1000,
     defaultSinceMs: Date.now() - DAY_MS,
     senderFor(lineage) {
-      const buffers = app.queues.filter((one) => one.buffer !== undefined && (flags.to !== undefined || !holdsTicks(one)));
+      const buffers = app.queues.filter(
+        (one) => one.buffer !== undefined && (flags.to !== undefined || !holdsTicks(one)),
+      );
       const chosen = choose(buffers, (one) => [...namesOf(one.name), one.buffer ?? ''], flags.to, 'source or buffer');
       return new BufferSender(chosen.name, app.queueAt(chosen.url ?? ''), lineage);
     },

@@ -2,8 +2,9 @@ import type { PlannedStep } from '../../compiler/plan/plan.js';
 import type { Sample } from '../../functions/samples.js';
 import type { StepStats } from '../../shared/engine/stats.js';
 import type { Value } from '../../shared/values/value.js';
+import type { TraceSource } from '../trace/source.js';
 import type { ConsoleDeadLetters } from './dead-letters.js';
-import type { AppState, Totals } from './protocol.js';
+import type { AppState, StateList, Totals } from './protocol.js';
 
 export interface Tap {
   readonly step: string;
@@ -22,7 +23,10 @@ export interface Backend {
   totals(): Promise<Totals>;
   /** Returns the names of the steps that `send` accepts. */
   sendTargets(): string[];
-  send(step: string, value: Value): Promise<void>;
+  send(step: string, value: Value, lineage: string): Promise<void>;
+  traceSource(): Promise<TraceSource>;
+  /** An empty `key` matches every entry. */
+  stateOf(step: PlannedStep, key: string): Promise<StateList>;
   /** Replaces the taps that are open. */
   setTaps(taps: readonly Tap[]): void;
 }

@@ -1,5 +1,6 @@
 import { excerptOf } from '../../shared/trace/excerpt.js';
 import { DeadLetters } from '../dead-letters/dead-letters.js';
+import type { DeadLetterEntry } from '../dead-letters/entries.js';
 import type { DeadLetterQueue } from '../dead-letters/queue.js';
 import type { DeadLetterList, DeadLetterRow } from './protocol.js';
 
@@ -27,6 +28,10 @@ export class ConsoleDeadLetters {
       }
       return { letters, hasMore: false };
     });
+  }
+
+  madeFrom(event: string): Promise<DeadLetterEntry[]> {
+    return this.exclusively((all) => all.all({ event }));
   }
 
   /** Redrives one dead letter, or all of them when there is no id. */

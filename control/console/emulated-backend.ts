@@ -1,4 +1,4 @@
-import type { PlannedStep } from '../../compiler/plan/plan.js';
+import { instanceOf, type PlannedStep } from '../../compiler/plan/plan.js';
 import { sampleQuota } from '../../functions/samples.js';
 import type { QueueOutput } from '../../shared/aws/manifest.js';
 import { StepStats, totalOf } from '../../shared/engine/stats.js';
@@ -6,9 +6,13 @@ import type { Value } from '../../shared/values/value.js';
 import { BufferSender } from '../buffer-sender.js';
 import { deployedDeadLetterQueues } from '../dead-letters/deployed-queues.js';
 import { type Emulation, messagesIn } from '../emulation/emulation.js';
+import { deployedSteps } from '../state/deployed-steps.js';
+import { deployedTraceSource } from '../trace/deployed-source.js';
+import type { TraceSource } from '../trace/source.js';
 import { type Backend, type Tap, tapsOn } from './backend.js';
 import { ConsoleDeadLetters } from './dead-letters.js';
-import type { Totals } from './protocol.js';
+import type { StateList, Totals } from './protocol.js';
+import { listEntries, savedEntries } from './step-state.js';
 
 const impliedBufferOf = (source: string): string => `${source}/buffer`;
 
@@ -62,9 +66,22 @@ export class EmulatedBackend implements Backend {
       .filter((step) => this.queueOf(step));
   }
 
-  async send(step: string, value: Value): Promise<void> {
+  async send(step: string, value: Value, lineage: string): Promise<void> {
     const { name, url = '' } = this.queueOf(step) as QueueOutput;
-    await new BufferSender(name, this.emulation.app.queueAt(url)).send([value]);
+    await new BufferSender(name, this.emulation.app.queueAt(url), lineage).send([value]);
+  }
+
+  async traceSource(): Promise<TraceSource> {
+    const { app } = this.emulation;
+    // A scan takes a second for each queue, even an empty one.
+    return deployedTraceSource(app, async (id) =>
+      (await messagesIn(app)).dead > 0 ? this.deadLetters.madeFrom(id) : [],
+    );
+  }
+
+  async stateOf(step: PlannedStep, key: string): Promise<StateList> {
+    const kept = await deployedSteps({ app: this.emulation.app, leftBehind: [] });
+    return listEntries(savedEntries(kept, instanceOf(step)), key);
   }
 
   setTaps(taps: readonly Tap[]): void {

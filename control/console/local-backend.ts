@@ -1,17 +1,22 @@
-import type { PlannedStep } from '../../compiler/plan/plan.js';
+import { instanceOf, type PlannedStep } from '../../compiler/plan/plan.js';
 import { sampleQuota } from '../../functions/samples.js';
 import type { LocalRun } from '../../local/local-run.js';
 import type { AppStore } from '../../local/store/app-store.js';
 import { DEAD_LETTERS, Store } from '../../local/store/store.js';
 import { firstDelivery, noLeftovers } from '../../shared/engine/delivery.js';
+import { PipelineNode } from '../../shared/engine/pipeline-node.js';
 import type { StepStats } from '../../shared/engine/stats.js';
 import { createEvent, type Event } from '../../shared/event.js';
 import { excerptOf } from '../../shared/trace/excerpt.js';
 import type { Value } from '../../shared/values/value.js';
 import { localDeadLetterQueue } from '../dead-letters/local-queue.js';
+import { localSteps } from '../state/local-steps.js';
+import { localTraceSource } from '../trace/local-source.js';
+import type { TraceSource } from '../trace/source.js';
 import { type Backend, type Tap, tapsOn } from './backend.js';
 import { ConsoleDeadLetters } from './dead-letters.js';
-import type { Totals } from './protocol.js';
+import type { StateList, Totals } from './protocol.js';
+import { listEntries, savedEntries } from './step-state.js';
 
 export class LocalBackend implements Backend {
   readonly command = 'run';
@@ -51,13 +56,31 @@ export class LocalBackend implements Backend {
       .map(({ step }) => step.name);
   }
 
-  send(name: string, value: Value): Promise<void> {
+  send(name: string, value: Value, lineage: string): Promise<void> {
     const { planned, engine, host } = this.run;
     const target = planned.find(({ step }) => step.name === name);
     const event = createEvent(value);
-    if (target?.isSource) return engine.emit(name, { events: [event], rejects: [] });
-    const deliveries = [firstDelivery(name, 'in', event)];
+    if (target?.isSource) return engine.emit(name, { events: [event], rejects: [] }, lineage);
+    const deliveries = [firstDelivery(name, 'in', event, lineage)];
     return target?.buffer ? host.settle({ ...noLeftovers(), forwarded: deliveries }) : engine.dispatch(deliveries);
+  }
+
+  async traceSource(): Promise<TraceSource> {
+    this.run.traceFile.flush();
+    const store = await this.storeIfAny();
+    return localTraceSource(this.dataDir, store ? [store] : []);
+  }
+
+  async stateOf(planned: PlannedStep, key: string): Promise<StateList> {
+    const { steps, engine, buffers } = this.run;
+    if (steps.keepers.runs(planned)) {
+      const kept = localSteps(await buffers.queues.store(), false);
+      return listEntries(savedEntries(kept, instanceOf(planned)), key, this.redact);
+    }
+    const node = engine.nodes.get(planned.step.name);
+    if (node instanceof PipelineNode) return listEntries([...(node.pipeline.state?.entries() ?? [])], key, this.redact);
+    const value = (await engine.connector(planned.step.name).get()).save?.();
+    return listEntries(value === undefined ? [] : [{ operator: planned.step.label, key: '', value }], key, this.redact);
   }
 
   setTaps(taps: readonly Tap[]): void {

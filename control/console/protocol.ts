@@ -31,6 +31,7 @@ export interface Graph {
   readonly arrows: readonly Link[];
   /** The steps that an event can be sent to. */
   readonly entrances: readonly string[];
+  readonly stateful: readonly string[];
 }
 
 /** What a step has counted since it started. */
@@ -39,6 +40,7 @@ export interface StepCounts {
   readonly received: number;
   readonly emitted: number;
   readonly errors: number;
+  readonly dropped: number;
   readonly retried: number;
   readonly deadLettered: number;
 }
@@ -95,4 +97,20 @@ export interface Way {
   readonly rows: readonly WayRow[];
   /** Where the event is now, and what may be missing from the rows. */
   readonly notes: readonly string[];
+}
+
+export interface FollowedWay extends Way {
+  /** Whether a followed event has come to an end on each of its ways. */
+  readonly isSettled: boolean;
+}
+
+export interface StateRow {
+  readonly operator: string;
+  readonly key: string;
+  readonly text: string;
+}
+
+export interface StateList {
+  readonly entries: readonly StateRow[];
+  readonly hasMore: boolean;
 }

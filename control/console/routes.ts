@@ -2,14 +2,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { PassThrough } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
+import { followedLineage, sourceIdOf, timeOfId } from '../../shared/engine/event-id.js';
 import { StepStats } from '../../shared/engine/stats.js';
 import { messageOf } from '../../shared/failure.js';
 import { parseJson } from '../../shared/values/json.js';
 import type { Value } from '../../shared/values/value.js';
 import { HttpError } from '../api/server.js';
+import { findRecords, hasSettled, isEventId, MARGIN_MS, wayOf } from '../trace/way.js';
 import type { Backend, Tap } from './backend.js';
 import { graphOf } from './graph.js';
-import type { AppState, TappedEvent } from './protocol.js';
+import type { AppState, FollowedWay, TappedEvent } from './protocol.js';
 
 const PAGE = new URL('page/', import.meta.url);
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
@@ -45,6 +47,7 @@ export function addConsole(server: FastifyInstance, backendIfReady: () => Backen
     });
     addPage(routes);
     addViews(routes, backend);
+    addSearches(routes, backend);
     addTap(routes, backend);
     addActions(routes, backend);
   });
@@ -79,6 +82,24 @@ function addViews(server: FastifyInstance, backend: () => Backend): void {
   });
 }
 
+function addSearches(server: FastifyInstance, backend: () => Backend): void {
+  server.get<{ Querystring: Fields }>('/console/trace', async ({ query }): Promise<FollowedWay> => {
+    const id = textIn(query, 'id');
+    if (!isEventId(id)) throw new HttpError(400, "that is not an event's id");
+    const source = await backend().traceSource();
+    const records = await findRecords(source, id, (timeOfId(id) ?? MARGIN_MS) - MARGIN_MS);
+    return { ...(await wayOf(source, id, records)), isSettled: hasSettled(records, Number.MAX_SAFE_INTEGER) };
+  });
+  server.get<{ Querystring: Fields }>('/console/entries', async ({ query }) => {
+    const name = textIn(query, 'step');
+    const planned = backend()
+      .steps()
+      .find(({ step, stateful }) => stateful && step.name === name);
+    if (planned === undefined) throw new HttpError(404, `\`${name}\` is not a step that keeps state`);
+    return backend().stateOf(planned, textIn(query, 'key'));
+  });
+}
+
 function addTap(server: FastifyInstance, backend: () => Backend): void {
   const taps = new Set<Tap>();
   server.get<{ Querystring: Fields }>('/console/tap', { exposeHeadRoute: false }, async ({ query }, reply) => {
@@ -110,8 +131,9 @@ function addActions(server: FastifyInstance, backend: () => Backend): void {
   server.post<{ Body: Fields }>('/console/send', async ({ body }) => {
     const step = textIn(body, 'step');
     if (!backend().sendTargets().includes(step)) throw new HttpError(404, `events cannot be sent to \`${step}\``);
-    await backend().send(step, eventIn(textIn(body, 'event')));
-    return { count: 1 };
+    const lineage = followedLineage();
+    await backend().send(step, eventIn(textIn(body, 'event')), lineage);
+    return { count: 1, id: sourceIdOf({ lineage, index: 0 }) };
   });
   server.post<{ Body: Fields }>('/console/redrive', async ({ body }) => ({
     count: await backend().deadLetters.redrive(body?.all === true ? undefined : textIn(body, 'id')),

@@ -36,7 +36,8 @@ function matcherOf(filter: DeadLetterFilter): (entry: DeadLetterEntry) => boolea
     hasHeading(entry, filter) &&
     (isWanted?.(eventIdOf(entry.delivery)) ?? true) &&
     (contains === undefined || previewOf(entry.delivery).toLowerCase().includes(contains.toLowerCase())) &&
-    (where.length === 0 || unbatch(entry.delivery.event).some(({ value }) => conditions.every((holds) => holds(value))));
+    (where.length === 0 ||
+      unbatch(entry.delivery.event).some(({ value }) => conditions.every((holds) => holds(value))));
 }
 
 function hasHeading({ id, atMs, reason, delivery }: DeadLetterEntry, filter: DeadLetterFilter): boolean {

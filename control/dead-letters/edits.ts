@@ -50,7 +50,8 @@ function readLine(line: string): [id: string, edit: Omit<Edit, 'at'>] {
   if (!isRecord(record) || typeof record.id !== 'string') throw new Error('a line must be a record with an `id`');
   const { id, event, text, meta } = record;
   const stray = Object.keys(record).find((key) => !FIELDS.includes(key));
-  if (stray !== undefined) throw new Error(`\`${stray}\` is not a field of a dead letter; the event is under \`event\``);
+  if (stray !== undefined)
+    throw new Error(`\`${stray}\` is not a field of a dead letter; the event is under \`event\``);
   if ((event === undefined) === (text === undefined)) throw new Error('a line must have either `event` or `text`');
   if (text !== undefined && typeof text !== 'string') throw new Error('`text` must be a string');
   if (meta !== undefined && !isRecord(meta)) throw new Error('`meta` must be a record');

@@ -2,8 +2,8 @@ import type { Plan } from '../../compiler/plan/plan.js';
 import { startEmulator } from '../../emulator/index.js';
 import { PROBE_VARIABLE } from '../../functions/probe.js';
 import { TRACE_VARIABLE } from '../../shared/aws/function-program.js';
-import type { TraceLevel } from '../../shared/trace/record.js';
 import { createLogger, type LogWriter } from '../../shared/log.js';
+import type { TraceLevel } from '../../shared/trace/record.js';
 import { type Emulation, emulatedApp } from './emulation.js';
 import { createReferenced, uploadSourceFiles } from './files-and-values.js';
 import { FunctionOutput } from './function-output.js';
@@ -44,7 +44,10 @@ export async function deployToEmulator(
     amazonAuthorities: process.env.NODE_EXTRA_CA_CERTS,
     findTableKey: (name) => tableKeyIn(plan.steps, name),
     findMskCluster: (arn) => mskClusterIn(plan.steps, arn),
-    environment: { ...(options.isProbed && { [PROBE_VARIABLE]: '1' }), ...(options.trace && { [TRACE_VARIABLE]: options.trace }) },
+    environment: {
+      ...(options.isProbed && { [PROBE_VARIABLE]: '1' }),
+      ...(options.trace && { [TRACE_VARIABLE]: options.trace }),
+    },
     onOutput: (_functionId, stream, line) => output.take(stream, line),
     onNotice: log.warn,
     onAlarm: ({ description }) => log.warn(`alarm: ${description}`),

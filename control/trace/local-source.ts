@@ -32,7 +32,8 @@ async function queuedIn(app: AppStore, id: string): Promise<Queued[]> {
       const message = app.store.peek(key);
       if (!message?.body.includes(term)) continue;
       const { deliveries } = await readMessage(message, queue, undefined);
-      for (const one of deliveries) if (isWanted(eventIdOf(one))) found.push({ step: one.step, dueMs: key[1], isRunning });
+      for (const one of deliveries)
+        if (isWanted(eventIdOf(one))) found.push({ step: one.step, dueMs: key[1], isRunning });
     }
   }
   return found;

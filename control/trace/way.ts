@@ -8,6 +8,11 @@ export const MARGIN_MS = 120_000;
 const UNRECORDED = 'unrecorded';
 const PLURALS: Readonly<Record<string, string>> = { dropped: 'drops', retried: 'retries', dead: 'dead letters' };
 
+/** Anything shorter would match most lines of a log. */
+export function isEventId(text: string): boolean {
+  return termOf(text).length >= 4;
+}
+
 /** The records about an event, oldest first, and those that say that a limit was reached. */
 export async function findRecords(source: TraceSource, id: string, sinceMs: number): Promise<TraceRecord[]> {
   const isWanted = idMatcher(id);
@@ -49,7 +54,12 @@ export async function wayOf(source: TraceSource, id: string, records: readonly T
     const due = dueMs > Date.now() ? `, until ${timeOf(dueMs)}` : '';
     notes.push(`it is in the queue of ${step}${due}${isRunning ? '' : '; the app is not running'}`);
   }
-  const gaps = new Map(records.filter(({ what, untilMs = 0 }) => what === UNRECORDED && untilMs >= (timeOfId(id) ?? 0)).reverse().map((one) => [`${one.step} ${one.detail}`, one]));
+  const gaps = new Map(
+    records
+      .filter(({ what, untilMs = 0 }) => what === UNRECORDED && untilMs >= (timeOfId(id) ?? 0))
+      .reverse()
+      .map((one) => [`${one.step} ${one.detail}`, one]),
+  );
   // A followed event is recorded whatever the limits.
   if (!rows.some(({ what }) => what === 'passed')) for (const gap of gaps.values()) notes.push(describeGap(gap));
   const isFound = rows.length + queued.length > 0;

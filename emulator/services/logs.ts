@@ -68,7 +68,14 @@ class Logs implements FoundService {
     return { action, resource: `${this.#arnOf(group)}:log-stream:${stream}`, run };
   }
 
-  #filter({ logGroupName, filterPattern = '', startTime = 0, endTime, nextToken = 0, ...others }: JsonObject): Operation {
+  #filter({
+    logGroupName,
+    filterPattern = '',
+    startTime = 0,
+    endTime,
+    nextToken = 0,
+    ...others
+  }: JsonObject): Operation {
     const [unknown] = Object.keys(others);
     if (unknown) throw new NotModelled(`logs:FilterLogEvents with ${unknown}`);
     const run = async () => {
@@ -119,7 +126,8 @@ class Logs implements FoundService {
         message: String(message),
       };
     });
-    for (const { message, timestamp } of lines) this.cloud.logLines.put(logGroup, logStream, message, Number(timestamp));
+    for (const { message, timestamp } of lines)
+      this.cloud.logLines.put(logGroup, logStream, message, Number(timestamp));
     const head = { messageType: 'DATA_MESSAGE', owner: this.cloud.stack.assembly.account, logGroup, logStream };
     for (const { id, group, target, matches } of this.#subscriptions) {
       const logEvents = group === logGroup ? lines.filter(({ message }) => matches(message)) : [];

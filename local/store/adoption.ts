@@ -27,7 +27,9 @@ export class Adoption {
       steps.filter(({ place }) => isInside(realPathOf(place.file.path), realPathOf(store.dir))),
     );
     const sources = steps.filter(({ isSource, step }) => isSource && step.links.out?.length);
-    const entrances = (sources.length > 0 ? sources : steps.filter(({ buffer }) => buffer)).map(({ step }) => step.name);
+    const entrances = (sources.length > 0 ? sources : steps.filter(({ buffer }) => buffer)).map(
+      ({ step }) => step.name,
+    );
     const description = { name, files, steps: [...this.steps], entrances, published };
     const app = new AppStore(store, registerApp(store, description, ownName));
     await this.adopt(new AppStore(store, UNLABELLED), app, (step) => this.takesUnlabelled(store, step));

@@ -80,7 +80,8 @@ class FunctionNode extends Node<FunctionStep> {
 
   private dropFiltered(item: JobItem): void {
     this.stats.dropped++;
-    if (this.trace.wantsDrop(item)) this.trace.problem(item, 'dropped', `${this.step.at}: the function did not keep it`);
+    if (this.trace.wantsDrop(item))
+      this.trace.problem(item, 'dropped', `${this.step.at}: the function did not keep it`);
   }
 
   private failed(item: JobItem, failure: Failure): void {

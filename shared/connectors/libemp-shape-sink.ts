@@ -39,7 +39,9 @@ export function open(config: Config): Connector {
     const [, count] = windows.update(typeOf(value, config.typer), (window) =>
       window && atMs - window[0] < config.window_time * 1000 ? [window[0], window[1] + 1] : [atMs, 1],
     );
-    return count === config.threshold ? undefined : { drop: true, reason: 'it is not the one at the `threshold` of its window' };
+    return count === config.threshold
+      ? undefined
+      : { drop: true, reason: 'it is not the one at the `threshold` of its window' };
   }
   return {
     write: async (events) => events.map(shape),

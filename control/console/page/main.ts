@@ -5,7 +5,9 @@ import { GraphView, labelOf } from './graph-view.js';
 import { Rates } from './rates.js';
 import { SendPanel } from './send-panel.js';
 import { call, sentenceOf } from './server.js';
+import { StatePanel } from './state-panel.js';
 import { TapPanel } from './tap-panel.js';
+import { TracePanel } from './trace-panel.js';
 
 const POLL_MS = 1000;
 
@@ -13,8 +15,11 @@ let graph: Graph | undefined;
 const rates = new Rates();
 const graphView: GraphView = new GraphView((key) => tapPanel.toggle(key));
 const tapPanel = new TapPanel((key) => graphView.markTapped(key));
-const sendPanel = new SendPanel();
-const deadLettersPanel = new DeadLettersPanel((step) => (graph ? labelOf(graph, step) : step));
+const label = (step: string): string => (graph ? labelOf(graph, step) : step);
+const tracePanel = new TracePanel(label);
+const statePanel = new StatePanel();
+const sendPanel = new SendPanel((id) => tracePanel.follow(id));
+const deadLettersPanel = new DeadLettersPanel(label);
 
 function showHeader({ name, command, totals }: AppState): void {
   document.title = `${name} · Groundwire`;
@@ -32,6 +37,7 @@ async function refresh(): Promise<void> {
     graphView.draw(graph);
     tapPanel.setGraph(graph);
     sendPanel.setGraph(graph);
+    statePanel.setGraph(graph);
   }
   showHeader(state);
   graphView.show(rates.update(state));

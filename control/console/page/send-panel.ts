@@ -7,7 +7,7 @@ export class SendPanel {
   private readonly event = byId<HTMLTextAreaElement>('send-event');
   private readonly status = byId('send-status');
 
-  constructor() {
+  constructor(private readonly onSent: (id: string) => void) {
     const form = byId<HTMLFormElement>('send-form');
     form.addEventListener('submit', (submitted) => {
       submitted.preventDefault();
@@ -31,7 +31,8 @@ export class SendPanel {
     const where = this.step.selectedOptions[0]?.text;
     say(this.status, 'Sending…');
     try {
-      await call('send', { step: this.step.value, event: this.event.value });
+      const { id } = await call<{ id: string }>('send', { step: this.step.value, event: this.event.value });
+      this.onSent(id);
       say(this.status, `Sent ${where}.`);
     } catch (thrown) {
       say(this.status, sentenceOf(thrown), true);

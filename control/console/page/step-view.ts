@@ -15,6 +15,7 @@ export class StepView {
   readonly element: SVGElement;
   private readonly rate = svg('tspan', { class: 'rate' }, '0');
   private readonly history = svg('polygon', { class: 'history' });
+  private readonly drops = svg('text', { class: 'faults', x: INSET, y: 107 });
   private readonly faults = svg('text', { class: 'faults', x: INSET, y: 92 });
 
   constructor(private readonly box: StepBox) {
@@ -34,6 +35,7 @@ export class StepView {
       svg('text', { x: INSET, y: CHART.bottom }, this.rate, svg('tspan', { class: 'unit', dx: 3 }, '/s')),
       this.history,
       this.faults,
+      this.drops,
     );
   }
 
@@ -49,7 +51,8 @@ export class StepView {
     const floor = [pointOf(0, rates.length - 1), pointOf(0, 0)];
     this.history.setAttribute('points', rates.length > 1 ? [...rates.map(pointOf), ...floor].join(' ') : '');
 
-    const { retried = 0, errors = 0, deadLettered = 0 } = activity?.counts ?? {};
+    const { retried = 0, errors = 0, deadLettered = 0, dropped = 0 } = activity?.counts ?? {};
+    this.drops.textContent = `${dropped > 0 ? compact.format(dropped) : 'none'} dropped`;
     const faults = (
       [
         [retried, 'retried', 'retried'],

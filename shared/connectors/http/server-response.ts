@@ -23,9 +23,11 @@ export function withEventIds(response: HttpResponse, lineage: string, count: num
   if (count === 0) return response;
   // An app that passes on another's answer must not pass on its count.
   const { 'groundwire-event-count': _, ...headers } = response.headers;
-  headers['groundwire-event-id'] = [count === 1 ? sourceIdOf({ lineage, index: 0 }) : lineage];
-  if (count > 1) headers['groundwire-event-count'] = [String(count)];
-  return { ...response, headers };
+  const ids: Headers =
+    count === 1
+      ? { 'groundwire-event-id': [sourceIdOf({ lineage, index: 0 })] }
+      : { 'groundwire-event-id': [lineage], 'groundwire-event-count': [String(count)] };
+  return { ...response, headers: { ...headers, ...ids } };
 }
 
 export async function answerOf(

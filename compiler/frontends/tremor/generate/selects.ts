@@ -100,7 +100,9 @@ function writeResult(w: Writer, { target, having }: Select, reject: string): str
 }
 
 function writeFilter(w: Writer, condition: Expr, clause: string, reject: string): void {
-  w.line(`if (!${writeCondition(w, condition, clause)}) { ${noteDrop(condition.place, `${clause} was false`)} ${reject} }`);
+  w.line(
+    `if (!${writeCondition(w, condition, clause)}) { ${noteDrop(condition.place, `${clause} was false`)} ${reject} }`,
+  );
 }
 
 function writeSend(w: Writer, wiring: Wiring, node: SelectNode): void {
