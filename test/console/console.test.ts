@@ -104,6 +104,36 @@ describe.each([
     expect({ status, stdout }).toEqual({ status: 0, stdout: `${event}\n{"note":"second"}\n` });
     await page.getByRole('banner').getByText('The app cannot be reached').waitFor();
   }, 240_000);
+
+  test("it shows an event's way, drops and state by key, and no arrow for a module that has not emitted", async () => {
+    const app = project({
+      'app.wire': `{buffer, default, libemp_simple_buffer, []}.
+        {sink, picky, picky_sink, []}. {sink, calm, debounce, [{key, "event.user"}, {quiet, "1h"}]}.
+        {sink, print, stdout, []}. {stack, [picky, calm, print]}.`,
+      'picky_sink.ts': `export default { process(event, context) {
+        if (event.echo) context.emit({ user: event.echo });
+        if (!event.user) return { drop: true, reason: event.note };
+      } };`,
+    });
+    const { page, faults } = await open(await consoleUrl(app.start(args)));
+    const way = page.getByRole('list', { name: 'Way of the event' });
+    await send(page, `{"note":"${MARKUP}"}`);
+    await way.getByText(`dropped: ${MARKUP}`).waitFor();
+    await page.getByRole('group', { name: 'sink picky' }).getByText('1 dropped').waitFor();
+    const emits = page.getByRole('button', { name: '(emits)' });
+    expect(await emits.count()).toBe(0);
+
+    await send(page, '{"user":"ada","echo":"bob"}');
+    await way.getByText('held in a window').nth(1).waitFor();
+    await emits.waitFor({ state: 'attached' });
+    await page.getByLabel('Key', { exact: true }).fill('ada');
+    await page.getByRole('button', { name: 'Show' }).click();
+    const entries = page.getByRole('list', { name: 'Entries' }).getByRole('listitem');
+    await entries.getByText('"echo":"bob"').waitFor();
+    expect(await entries.count()).toBe(1);
+    await page.screenshot({ path: `/tmp/trace-${_name}.png`, fullPage: true });
+    expect(faults).toEqual([]);
+  }, 240_000);
 });
 
 test('it works by keyboard behind a token, and follows a reload', async () => {

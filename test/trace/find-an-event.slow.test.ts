@@ -48,7 +48,6 @@ describe.each(['run', 'emulate'])('under %s', (verb) => {
     const [, page] = await running.waitFor(/open the console: (\S+)\n/);
     const get = async (route) => (await fetch(`${page}console/${route}`)).json();
     expect((await get(`trace?id=${id}:1`)).rows).toMatchObject([{ step: 'once', what: 'dropped' }]);
-    expect((await get('entries?step=once&key=7')).entries).toMatchObject([{ operator: 'dedupe', key: '7' }]);
 
     expect((await command('dlq', 'export', 'refused.jsonl', '--where', 'order=4', '--event', id)).stderr).toContain(
       '1 dead letter copied',

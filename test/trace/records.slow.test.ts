@@ -74,7 +74,7 @@ test('`problems` records every drop, and `off` none', async () => {
 test('a sent event ends in a window, or waits for a retry or its turn', async () => {
   const [down, slow] = [await startPeer(() => 503), await startPeer(() => 200)];
   const app = project({
-    'app.wire.ts': appOf(`events.debounce('quiet', { key: () => 1, for: '1h' }).to('out', 'stdout');
+    'app.wire.ts': appOf(`events.debounce('quiet', { key: () => 1, quiet: '1h' }).to('out', 'stdout');
       events.to('down', 'http_client', { url: '${down.url}' });
       events.to('slow', 'http_client', { url: '${slow.url}', rate: '1/h' });`),
   });
@@ -95,12 +95,13 @@ test('a sent event ends in a window, or waits for a retry or its turn', async ()
 });
 
 test('an event that a stateful step refused keeps its id, and a secret in a reason is masked', async () => {
+  const peer = await startPeer(() => 200);
   const app = project({
     'app.wire.ts': appOf(`events
       .dedupe('once', { key: ({ n }) => { throw new Error('no key in ' + n); }, for: '1h' })
-      .to('out', 'http_client', { url: 'http://127.0.0.1:9/', auth: { bearer: 'hunter2-hunter2' } });`),
+      .to('out', 'http_client', { url: '${peer.url}', auth: { bearer: '\${env:TOKEN}' } });`),
   });
-  const { post, traced, command } = await serve(app, ['run', '.', '--keep-state']);
+  const { post, traced, command } = await serve(app, ['run', '.', '--keep-state'], { TOKEN: 'hunter2-hunter2' });
   const { id } = await post([{ n: 'hunter2-hunter2' }]);
   expect(await traced(id, /it is the dead letter/)).toMatch(/^\S+ +once +dead letter: .*no key in \[secret\]\nit is/);
   expect(app.read('.groundwire/trace.jsonl')).not.toContain('hunter2');
