@@ -108,7 +108,7 @@ describe.each([
   test("it shows an event's way, drops and state by key, and no arrow for a module that has not emitted", async () => {
     const app = project({
       'app.wire': `{buffer, default, libemp_simple_buffer, []}.
-        {sink, picky, picky_sink, []}. {sink, calm, debounce, [{key, "event.user"}, {quiet, "1h"}]}.
+        {sink, picky, picky_sink, []}. {sink, calm, debounce, [{key, user}, {quiet, "1h"}]}.
         {sink, print, stdout, []}. {stack, [picky, calm, print]}.`,
       'picky_sink.ts': `export default { process(event, context) {
         if (event.echo) context.emit({ user: event.echo });

@@ -48,7 +48,8 @@ describe('libemp_shape_sink', () => {
     await before.write(at(100));
     const after = shapeSink.open(config);
     after.restore(JSON.parse(JSON.stringify(before.save())));
-    expect(await after.write(at(101, 102, 105, 106))).toEqual([undefined, { drop: true }, { drop: true }, undefined]);
+    const dropped = { drop: true, reason: expect.stringContaining('threshold') };
+    expect(await after.write(at(101, 102, 105, 106))).toEqual([undefined, dropped, dropped, undefined]);
     expect(() => after.restore([['"a"', 1]])).toThrow('not that of this sink');
   });
 });

@@ -57,7 +57,7 @@ test('behind a function URL, a request is answered within `emit` or else accepte
   expect(await server.serve(request('"echo"', signed))).toMatchObject({ status: 200, body: '"echo"' });
   expect(taken[0].meta.http_server.request.headers).toEqual({ 'x-kept': ['z'] });
   expect(await server.serve(request('"later"'))).toMatchObject({ status: 202 });
-  expect(await server.write([taken[1]], signal)).toEqual([{ drop: true }]);
+  expect(await server.write([taken[1]], signal)).toEqual([{ drop: true, reason: 'nobody was there to take it' }]);
   expect(await server.serve(request('"full"'))).toMatchObject({ status: 503 });
 });
 
