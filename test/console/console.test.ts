@@ -131,7 +131,6 @@ describe.each([
     const entries = page.getByRole('list', { name: 'Entries' }).getByRole('listitem');
     await entries.getByText('"echo":"bob"').waitFor();
     expect(await entries.count()).toBe(1);
-    await page.screenshot({ path: `/tmp/trace-${_name}.png`, fullPage: true });
     expect(faults).toEqual([]);
   }, 240_000);
 });
