@@ -100,7 +100,8 @@ export abstract class Node<Kind extends Step = Step> {
 
   private notePassed(item: JobItem, port: string, event: Event, forked: number, edges: readonly Edge[]): void {
     const next = edges.map(({ step, salt }) => ({ step, id: eventIdOf({ ...item, path: mixPath(forked, salt) }) }));
-    this.trace.note(item, 'passed', { detail: port, next, event });
+    // A buffer's ports are its readers, whose names mean nothing to the user.
+    this.trace.note(item, 'passed', { detail: this.step.kind === 'buffer' ? 'out' : port, next, event });
   }
 
   /** Whether leaving by this port counts as a hop, even when no queue lies on the way. */
