@@ -47,8 +47,6 @@ test('dead letters are found by content, exported, and redriven as edited; a wro
   app.write('in.json', '');
   const { stdout, stderr } = await app.run(['run', 'app.wire']);
   expect(lines(stdout).sort()).toEqual(['{"id":9007199254740993,"to":{"zip":"ok"},"f":1.0}', '{"to":{"zip":"ok"}}']);
-  expect(stderr).toContain(
-    'an event counts once for each sink that took it: 2 to picky, 2 to out\n4 delivered',
-  );
+  expect(stderr).toContain('an event counts once for each sink that took it: 2 to picky, 2 to out\n4 delivered');
   expect(await count()).toBe(1);
 });
