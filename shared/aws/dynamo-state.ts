@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import type { BlobStore } from '../buffers/envelope.js';
 import { RECORD_LIFETIME_MS, type StateRecord, type StateStore } from '../state/state-store.js';
 import type { DynamoApi } from './dynamo-api.js';
 
 const MAX_KEYS_A_READ = 100;
+const LONGEST_PAUSE_MS = 200;
 
 function expiry(atMs = Date.now() + RECORD_LIFETIME_MS): Record<string, AttributeValue> {
   // DynamoDB ignores a time that is more than five years past.
@@ -33,7 +35,9 @@ export class DynamoState implements StateStore {
   private async readSome(keys: readonly string[]): Promise<Map<string, StateRecord>> {
     const records = new Map<string, StateRecord>();
     const unread: Record<string, AttributeValue>[] = keys.map((key) => ({ key: { S: key } }));
-    while (unread.length > 0) {
+    for (let round = 0; unread.length > 0; round++) {
+      // DynamoDB leaves keys unread when it throttles, and the SDK does not back off for that.
+      if (round > 0) await sleep(Math.random() * Math.min(10 * 2 ** round, LONGEST_PAUSE_MS));
       const RequestItems = { [this.table]: { Keys: unread.splice(0, MAX_KEYS_A_READ), ConsistentRead: true } };
       const { Responses, UnprocessedKeys } = await this.call('BatchGetItem', { RequestItems });
       for (const { key, version, body } of Responses?.[this.table] ?? []) {
