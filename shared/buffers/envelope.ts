@@ -45,16 +45,22 @@ export interface Wrapping {
 export async function wrap(kind: Kind, text: string, { maxBytes, compress, blobs }: Wrapping): Promise<string> {
   const header = (extra?: object): string => JSON.stringify({ groundwire: FORMAT_VERSION, kind, ...extra });
   let body: string | undefined;
-  if (compress && text.length >= (kind === 'state' ? COMPRESS_STATE_FROM_BYTES : COMPRESS_FROM_BYTES)) {
+  const fromBytes = kind === 'state' ? COMPRESS_STATE_FROM_BYTES : COMPRESS_FROM_BYTES;
+  // What is too large to be inflated again stays as it is.
+  if (compress && text.length >= fromBytes && fitsIn(text, MAX_INFLATED_BYTES)) {
     const { deflateRawSync } = await import('node:zlib');
     const packed = deflateRawSync(text, { level: 1 }).toString('base64');
     if (packed.length < Buffer.byteLength(text)) body = `${header({ encoding: 'deflate' })}\n${packed}`;
   }
   body ??= `${header()}\n${text.replace(RISKY_CHARACTERS, (unit) => `\\u${unit.charCodeAt(0).toString(16)}`)}`;
-  if (body.length * 3 <= maxBytes || Buffer.byteLength(body) <= maxBytes) return body;
+  if (fitsIn(body, maxBytes)) return body;
   if (blobs === undefined)
     throw new TooLargeError(`it takes ${Buffer.byteLength(body)} bytes, and the queue takes ${maxBytes}`);
   return header({ blob: await blobs.put(body) });
+}
+
+function fitsIn(text: string, bytes: number): boolean {
+  return text.length * 3 <= bytes || Buffer.byteLength(text) <= bytes;
 }
 
 export class TooLargeError extends Error {}
