@@ -23,11 +23,14 @@ async function localRows(flags: Flags): Promise<Row[][]> {
   const { store, apps, isShared } = await openLocalTarget(flags);
   if (store && isShared) for (const notice of describeStranded(store, 'APP')) process.stderr.write(`${notice}\n`);
   const queues = apps.flatMap((app) =>
-    app.queues().map((queue) => ({
-      ...(isShared && { app: app.name }),
-      queue: queue === DEAD_LETTERS ? 'dead letters' : queue,
-      events: app.depth(queue).events,
-    })),
+    app
+      .queues()
+      .filter((queue) => app.depth(queue).events > 0)
+      .map((queue) => ({
+        ...(isShared && { app: app.name }),
+        queue: queue === DEAD_LETTERS ? 'dead letters' : queue,
+        events: app.depth(queue).events,
+      })),
   );
   const backlogs = apps.flatMap((app) =>
     localBacklogs(app).map((one) => ({ ...(isShared && { app: app.name }), ...backlogRow(one, flags) })),

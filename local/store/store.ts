@@ -196,7 +196,8 @@ export class Store {
   private changeDepth(queue: string, { events, bytes }: Depth, sign: 1 | -1): void {
     const before = this.depth(queue);
     const after = { events: before.events + sign * events, bytes: before.bytes + sign * bytes };
-    if (after.events > 0) this.depths.putSync(queue, after);
+    // A wake-up is no event, but its queue must still be read.
+    if (after.events > 0 || after.bytes > 0) this.depths.putSync(queue, after);
     else this.depths.removeSync(queue);
   }
 }

@@ -7,6 +7,7 @@ import {
   ENTRY_STEP,
   type Leftovers,
   mergeLeftovers,
+  TICK_PORT,
 } from '../engine/delivery.js';
 import { writeDeadLetter } from './dead-letter.js';
 import { type BlobStore, TooLargeError, wrap } from './envelope.js';
@@ -100,13 +101,14 @@ export class QueueSender {
     for (const [dueMs, group, deliveries] of parcels) {
       const frames = packFrames(deliveries, mostEvents);
       for (let frame = frames.shift(); frame !== undefined; frame = frames.shift()) {
-        const events = frame.deliveries.length;
+        const { length } = frame.deliveries;
+        const events = frame.deliveries.reduce((sum, { port }) => sum + Number(port !== TICK_PORT), 0);
         try {
           const body = await wrap('frame', frame.text, queue);
           messages.push({ body, events, delayMs: Math.max(0, dueMs - Date.now()), ...(group && { group }) });
         } catch (thrown) {
           if (!(thrown instanceof TooLargeError)) throw thrown;
-          if (events > 1) frames.unshift(...packFrames(frame.deliveries, Math.ceil(events / 2)));
+          if (length > 1) frames.unshift(...packFrames(frame.deliveries, Math.ceil(length / 2)));
           else oversized.push({ delivery: frame.deliveries[0] as Delivery, reason: `too large: ${thrown.message}` });
         }
       }

@@ -2,6 +2,7 @@ import type { Wrapping } from './envelope.js';
 
 export interface OutgoingMessage {
   readonly body: string;
+  /** A wake-up is none. */
   readonly events: number;
   readonly delayMs: number;
   /** For a keeper's queue, the message group of a partition. */

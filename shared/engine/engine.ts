@@ -15,6 +15,7 @@ import {
   type Leftovers,
   newLineage,
   THROUGH_PORT,
+  TICK_PORT,
 } from './delivery.js';
 import { EngineContext } from './engine-context.js';
 import { isFollowed } from './event-id.js';
@@ -206,9 +207,12 @@ export class Engine {
     const { step, notBeforeMs } = delivery;
     if (notBeforeMs !== undefined && notBeforeMs - Date.now() >= 1000) {
       job.leftovers.waiting.push({ ...delivery, hops: delivery.hops - 1 });
+    } else if (node === undefined && this.runsElsewhere(step)) {
+      job.leftovers.forwarded.push({ ...delivery, notBeforeMs: undefined });
+    } else if (delivery.port === TICK_PORT && !(node instanceof PipelineNode)) {
+      // An edit has taken away the windows that this wake-up was for.
     } else if (node === undefined) {
-      if (this.runsElsewhere(step)) job.leftovers.forwarded.push({ ...delivery, notBeforeMs: undefined });
-      else job.leftovers.dead.push({ delivery, reason: `the step \`${step}\` no longer exists` });
+      job.leftovers.dead.push({ delivery, reason: `the step \`${step}\` no longer exists` });
     } else {
       node.acceptAfterHop(toJobItem(job, delivery));
     }

@@ -1,12 +1,18 @@
 import { readFrame, writeFrame } from '../buffers/frame.js';
 import { type Leftovers, noLeftovers } from '../engine/delivery.js';
 import type { StateChange, StateEntry } from '../engine/keyed-state.js';
+import { MAX_VALUE_DEPTH } from '../limits.js';
 import { loadValue, storeValue } from '../values/stored.js';
 import type { FiledRange } from './layout.js';
 import type { StoredMarks } from './seen.js';
 
 /** The operator of the one entry that holds what `save` gave, for a step that has no entries of its own. */
 export const WHOLE = '@saved';
+
+/** A longer one might be written, and then be too large to unpack. */
+const LONGEST_COMMIT = 80_000_000;
+/** Room for the deepest event inside a step's own records. */
+const DEEPEST_LINE = MAX_VALUE_DEPTH + 200;
 
 /** What a partition knows besides its entries. Every commit has all of it. */
 export interface Facts extends FiledRange {
@@ -16,6 +22,8 @@ export interface Facts extends FiledRange {
   readonly held?: number | undefined;
   /** When identities and marks were last moved to records of their own. */
   readonly filedAtMs?: number | undefined;
+  /** Where held events are sent again, for a state that several steps share under another name than any of theirs. */
+  readonly entryStep?: string | undefined;
   /** The partition takes no more events, as another generation follows it. */
   readonly sealed?: true | undefined;
 }
@@ -77,6 +85,25 @@ export function writeCommit({ facts, lines, seen, marks, filed, outbox }: Commit
   for (const [id, text] of lines) texts.push(`${id}\t${text ?? ''}`);
   texts.push(writeFrame([...outbox.forwarded, ...outbox.waiting, ...outbox.dead.map(({ delivery }) => delivery)]));
   return texts.join('\n');
+}
+
+/** Throws for the text of a commit that could be written, but perhaps not read again. */
+export function checkReadable(text: string): void {
+  if (text.length > LONGEST_COMMIT) throw new Error(`it takes ${text.length} characters`);
+  if (text.split('\n').some(isTooDeep)) throw new Error(`it is nested more than ${DEEPEST_LINE} deep`);
+}
+
+function isTooDeep(line: string): boolean {
+  if (line.length <= 2 * DEEPEST_LINE) return false;
+  for (let at = 0, depth = 0, isInString = false; at < line.length; at++) {
+    const character = line[at];
+    if (character === '\\') at++;
+    else if (character === '"') isInString = !isInString;
+    else if (isInString) continue;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > DEEPEST_LINE) return true;
+  }
+  return false;
 }
 
 export function readCommit(text: string): Commit {

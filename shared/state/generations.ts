@@ -11,6 +11,7 @@ import {
   openLayout,
   partitionName,
   partitionNames,
+  recentGenerations,
   type StoredLayout,
   shortId,
   writeLayout,
@@ -19,7 +20,7 @@ import { Ledger } from './ledger.js';
 import { partitionOfKey } from './partitions.js';
 import { asideKeyOf, deadLettersOf, setAside } from './set-aside.js';
 import { StateLog } from './state-log.js';
-import { RECORD_LIFETIME_MS, type StateStore } from './state-store.js';
+import type { StateStore } from './state-store.js';
 
 /** A busy keeper wins many races for the next version. */
 const SEAL_TRIES = 100;
@@ -98,7 +99,7 @@ export async function resetState(
     if (entries.length === 0) continue;
     const misfits = [{ entries, reason: options.reason, events: heldEventsOf(entries) }];
     await setAside(store, key, step, misfits);
-    const dead = deadLettersOf(step, key, misfits);
+    const dead = deadLettersOf(log.contents.facts.entryStep ?? step, key, misfits);
     if (dead.length > 0) await sendDeadLetters(dead);
     reset.entries += entries.length;
     reset.deadLetters += dead.length;
@@ -140,7 +141,7 @@ export async function endGeneration(
     range.singleUpToMs = Math.max(range.singleUpToMs, singleUpToMs);
   }
   return [
-    ...layout.former.filter(({ endedAtMs }) => Date.now() - endedAtMs < RECORD_LIFETIME_MS),
+    ...recentGenerations(layout),
     { id: layout.id, partitions: layout.partitions, ...range, endedAtMs: Date.now() },
   ];
 }

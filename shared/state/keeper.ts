@@ -78,8 +78,10 @@ export class Keeper {
     }
     const byPartition = new Map<number | undefined, Delivery[]>();
     for (const [at, delivery] of all.entries()) entryOf(byPartition, places[at], () => []).push(delivery);
-    // A message without events has its partition send what it owes, and set the time for its open windows.
-    for (let partition = 0; all.length === 0 && partition < opened.layout.partitions; partition++)
+    // A message without events has its partition send what it owes, and set the time for its open windows. Such a
+    // message may have come with events that are all for others.
+    const isIdle = places.every(isElsewhere);
+    for (let partition = 0; isIdle && partition < opened.layout.partitions; partition++)
       if (!isElsewhere(partition)) byPartition.set(partition, []);
 
     const [only] = byPartition.size === 1 ? byPartition.keys() : [];

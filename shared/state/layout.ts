@@ -1,4 +1,4 @@
-import type { StateStore } from './state-store.js';
+import { RECORD_LIFETIME_MS, type StateStore } from './state-store.js';
 
 /** One set of partitions. A step gets a new one when its state is split or reset. */
 export interface Generation {
@@ -25,11 +25,18 @@ export interface Layout extends Generation {
   readonly salt: string;
   /** Events that these counted may still be delivered again. */
   readonly former: readonly FormerGeneration[];
+  /** The salt of the state that `groundwire move` made this one from, so that it is not moved twice. */
+  readonly movedFrom?: string | undefined;
 }
 
 export interface StoredLayout extends Layout {
   /** 0 if it is not stored yet. */
   readonly version: number;
+}
+
+/** The generations whose records of counted events have not expired. */
+export function recentGenerations({ former }: Layout): FormerGeneration[] {
+  return former.filter(({ endedAtMs }) => Date.now() - endedAtMs < RECORD_LIFETIME_MS);
 }
 
 export function shortId(): string {

@@ -5,7 +5,7 @@ import { timeOfLineage } from '../engine/delivery.js';
 import { toText } from '../values/bytes.js';
 import type { Facts } from './commit.js';
 import type { Contents } from './contents.js';
-import { type FiledRange, type Layout, partitionName, partitionNames } from './layout.js';
+import { type FiledRange, type Layout, partitionName, partitionNames, recentGenerations } from './layout.js';
 import { Seen, type StoredMarks } from './seen.js';
 import type { StateStore } from './state-store.js';
 
@@ -132,7 +132,7 @@ export class Ledger {
   /** After a split, the events of this partition can have been counted by only one other. */
   private formerHolders(): { name: string; range: FiledRange }[] {
     const { step, layout, partition } = this.place;
-    return layout.former.flatMap((range) => {
+    return recentGenerations(layout).flatMap((range) => {
       const isSplit = layout.partitions % range.partitions === 0;
       const names = isSplit ? [partitionName(step, range, partition % range.partitions)] : partitionNames(step, range);
       return names.map((name) => ({ name, range }));

@@ -12,7 +12,7 @@ import type { Engine } from '../engine/engine.js';
 import { eventIdOf, renewed } from '../engine/event-id.js';
 import { messageOf } from '../failure.js';
 import type { Logger } from '../log.js';
-import { type Commit, emptyCommit, type Facts, writeCommit } from './commit.js';
+import { type Commit, checkReadable, emptyCommit, type Facts, writeCommit } from './commit.js';
 import { withHeldEvents } from './held-events.js';
 import { partitionName } from './layout.js';
 import { Ledger, type LedgerPlace, MOST_RECORDS } from './ledger.js';
@@ -25,8 +25,6 @@ import { comingWake, isTick, wakeUp } from './wake-ups.js';
 
 /** After a wake-up that could not be run, so that the dead letters of the next ones come slowly. */
 const WAKE_AGAIN_MS = 60_000;
-/** A longer one might be written, and then be too large to unpack. */
-const LONGEST_COMMIT = 80_000_000;
 
 export interface WriterOptions extends LedgerPlace {
   readonly engine: Engine;
@@ -206,13 +204,15 @@ export class PartitionWriter {
     const outbox = asOutbox(await this.options.engine.run(deliveries), deliveries);
     try {
       const wakeAtMs = this.addWake(outbox, deliveries);
+      const { stepName, pipeline } = this.memory;
+      const entryStep = stepName === this.options.step ? undefined : stepName;
       const commit: Commit = {
         ...{ filed, outbox, seen: storedSeen(fresh), marks: Object.fromEntries(this.marks.set) },
-        facts: { ...facts, wakeAtMs, held: this.memory.pipeline?.held() || undefined },
+        facts: { ...facts, wakeAtMs, entryStep, held: pipeline?.held() || undefined },
         lines: this.memory.takeChanges(this.stored.contents),
       };
       const text = writeCommit(commit);
-      if (text.length > LONGEST_COMMIT) throw new Error(`it takes ${text.length} characters`);
+      checkReadable(text);
       return { commit, text };
     } catch (thrown) {
       throw new Unsaveable(`the state or the output that it led to cannot be saved: ${messageOf(thrown)}`);
@@ -256,7 +256,9 @@ export class PartitionWriter {
 
   /** Adds a wake-up unless one is coming in time. Returns when the next one is due. */
   private addWake(outbox: Leftovers, taken: readonly Delivery[], leastWaitMs = 0): number | undefined {
-    const comingAtMs = comingWake(this.stored.contents.facts.wakeAtMs, taken);
+    const { wakeAtMs, entryStep = this.options.step } = this.stored.contents.facts;
+    // One that was sent to a name that the step no longer has will not arrive.
+    const comingAtMs = entryStep === this.memory.stepName ? comingWake(wakeAtMs, taken) : undefined;
     const deadlineNs = this.memory.pipeline?.nextDeadline();
     if (deadlineNs === undefined) return comingAtMs;
     const atMs = Math.max(Number(deadlineNs / 1_000_000n), Date.now() + leastWaitMs) + 1;

@@ -1,5 +1,5 @@
 import { type Delivery, firstDelivery, newLineage, TICK_PORT } from '../engine/delivery.js';
-import { createEvent, NO_META } from '../event.js';
+import { createEvent } from '../event.js';
 
 /** A wake-up message that is this late is taken as lost, and another is sent. */
 const OVERDUE_MS = 60_000;
@@ -10,15 +10,16 @@ export const isTick = ({ port }: Delivery): boolean => port === TICK_PORT;
 
 /**
  * A wake-up tells the time at which it joined its partition's queue, and not the time at which it is read. All that was
- * waiting then is in front of it, so time cannot run ahead of a backlog.
+ * waiting then is in front of it, so time cannot run ahead of a backlog. One that is passed on keeps that time, as the
+ * events that were behind it still are.
  */
 export function timedByQueue(delivery: Delivery, sentAtMs: number): Delivery {
-  if (!isTick(delivery)) return delivery;
+  if (!isTick(delivery) || delivery.event.meta.isTimed) return delivery;
   const atMs = Math.min(Math.max(sentAtMs, delivery.notBeforeMs ?? 0), Date.now());
   return {
     ...delivery,
     notBeforeMs: undefined,
-    event: createEvent(delivery.event.value, NO_META, BigInt(atMs) * 1_000_000n),
+    event: createEvent(delivery.event.value, { isTimed: true }, BigInt(atMs) * 1_000_000n),
   };
 }
 
