@@ -3,7 +3,7 @@ import type { KeptState } from '../../local/store/move.js';
 import type { QueueOutput } from '../../shared/aws/manifest.js';
 import { type DeployedApp, queueNameAt } from '../deployed/deployed-app.js';
 import { type AppAndLeftBehind, asInLogicalId, type LeftQueue } from '../deployed/left-behind.js';
-import { wakePartitions } from '../state/state-table.js';
+import { StateTable, wakePartitions } from '../state/state-table.js';
 import { stepOfStateQueue } from './effects.js';
 import { moveMessages } from './move-messages.js';
 import { contested, StateMove } from './move-state.js';
@@ -52,7 +52,9 @@ function stateMoveOf(left: LeftQueue, from: DeployedApp, to: DeployedApp, rename
   const table = tableOf(to);
   if (!left.table || !table || step === undefined || newStep === undefined) return undefined;
   const isInUse = tableOf(from) === left.table && from.queues.some(({ name }) => name === left.name);
-  return isInUse ? undefined : new StateMove(to, { table: left.table, step }, { table, step: newStep });
+  if (isInUse) return undefined;
+  const source = { table: new StateTable(to, left.table), step };
+  return new StateMove(source, { table: new StateTable(to, table), step: newStep }, to.blobs);
 }
 
 /** State goes first, so that the events that follow are counted into it. Returns what could not be moved. */
@@ -69,10 +71,8 @@ export async function moveLeftBehind(
   for (const { move } of state === undefined ? states : []) if (await move.isContested()) throw contested(move);
 
   const moved: Moved = { events: 0, deadLetters: 0, records: 0 };
-  for (const { move, url } of states) {
+  for (const { move } of states) {
     if (await move.run(state, rename)) moved.records++;
-    // Also if there was no state to move, since an earlier `move` may have been killed at this point.
-    await wakePartitions(to.queueAt(url), (await move.newLayout())?.partitions ?? 0);
     await onProgress(moved);
   }
 
@@ -91,5 +91,8 @@ export async function moveLeftBehind(
     const messages = await source.size();
     if (messages > 0) unmoved.push({ left, messages, why: url === undefined ? 'no queue' : 'hidden' });
   }
+  // Any sooner, and windows would close before the events that waited for them. Also if there was no state to move,
+  // since an earlier `move` may have been killed before this point.
+  for (const { move, url } of states) await wakePartitions(to.queueAt(url), (await move.newLayout())?.partitions ?? 0);
   return unmoved;
 }

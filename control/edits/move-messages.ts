@@ -5,6 +5,7 @@ import { packFrames } from '../../shared/buffers/frame.js';
 import type { OutgoingMessage } from '../../shared/buffers/queue.js';
 import { readMessage } from '../../shared/buffers/read-message.js';
 import { type Delivery, ENTRY_STEP } from '../../shared/engine/delivery.js';
+import { timedByQueue } from '../../shared/state/wake-ups.js';
 import { entriesOf } from '../dead-letters/entries.js';
 import type { DeployedQueue } from '../deployed/deployed-queue.js';
 import type { LeftQueue } from '../deployed/left-behind.js';
@@ -52,8 +53,11 @@ async function rewrite(message: SqsMessage, { left, from, to, rename }: Passage)
 
   const renamed = (delivery: Delivery): Delivery => ({ ...delivery, step: rename(delivery.step) });
   if (left.holds === 'events') {
-    const frames = packFrames(deliveries.map(renamed)).map(async ({ text, deliveries: { length } }) => {
-      return { body: await wrap('frame', text, to), events: length, delayMs: 0 };
+    // A partition's events stay in line with its wake-ups, and those keep their time.
+    const { group, sentAtMs } = message;
+    const inLine = deliveries.map(renamed).map((one) => (from.isFifo ? timedByQueue(one, sentAtMs) : one));
+    const frames = packFrames(inLine).map(async ({ text, deliveries: { length } }) => {
+      return { body: await wrap('frame', text, to), events: length, delayMs: 0, ...(group && { group }) };
     });
     return Promise.all(frames);
   }

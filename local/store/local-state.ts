@@ -5,6 +5,8 @@ import type { Store } from './store.js';
 const KEYS_A_SWEEP = 500;
 const SWEEP_MS = 1000;
 const LARGE_AND_LASTING = /^(?:@app:[^:]*:)?(?:state|log|part|aside):/;
+/** How the name of a partition ends once its step has been reset. */
+export const LATER_GENERATION = /:[\da-f]{8}\.\d+$/;
 
 interface StoredRecord extends StateRecord {
   readonly expiresAtMs?: number;
@@ -68,7 +70,7 @@ export class LocalState implements StateStore {
 /** A state of format 1 has no layout. */
 export function stepsWithState(app: AppStore): string[] {
   const names = ['layout', 'state'].flatMap((kind) => app.recordNames(kind).map((name) => name.slice(kind.length + 1)));
-  return [...new Set(names)].filter((name) => !/:[\da-f]{8}\.\d+$/.test(name)).sort();
+  return [...new Set(names)].filter((name) => !LATER_GENERATION.test(name)).sort();
 }
 
 function putIf(app: AppStore, key: string, record: StoredRecord, allows: (storedVersion: number) => boolean): boolean {

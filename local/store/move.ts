@@ -1,6 +1,6 @@
 import type { AppStore } from './app-store.js';
 import { runningApps } from './claims.js';
-import { stepsWithState } from './local-state.js';
+import { LATER_GENERATION, stepsWithState } from './local-state.js';
 import type { MessageKey } from './store.js';
 
 const PART_OF_STATE = /^(?:layout|part|log|sent|trying):/;
@@ -39,9 +39,12 @@ export function moveApp(from: AppStore, to: AppStore, kept: KeptState | undefine
   const names = from.recordNames();
   // A step's layout says which head is its state, so neither may stay without the other.
   const shared = stepsWithState(from).filter((step) => stepsWithState(to).includes(step));
+  const loser = kept === 'from' ? to : from;
+  const laterHeadsOf = (step: string): string[] =>
+    loser.recordNames('state').filter((name) => name.replace(LATER_GENERATION, '') === `state:${step}`);
   const clashesOf = (): string[] => [
     ...new Set([
-      ...shared.flatMap((step) => [`state:${step}`, `layout:${step}`]),
+      ...shared.flatMap((step) => [`state:${step}`, `layout:${step}`, ...laterHeadsOf(step)]),
       ...names.filter((name) => store.records.doesExist(to.keyOf(name))),
     ]),
   ];
@@ -52,7 +55,7 @@ export function moveApp(from: AppStore, to: AppStore, kept: KeptState | undefine
     );
   }
   return store.write(() => {
-    for (const name of clashesOf()) moveRecord(kept === 'from' ? to : from, to, name, `aside:${name}:${Date.now()}`);
+    for (const name of clashesOf()) moveRecord(loser, to, name, `aside:${name}:${Date.now()}`);
     for (const name of names) moveRecord(from, to, name);
     let events = 0;
     for (const queue of from.queues()) {

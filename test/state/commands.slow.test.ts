@@ -23,7 +23,32 @@ describe('the state of a local run', () => {
     expect(parsed(await app.run(['state', 'show', aside.name, '--key', 'ann']))).toHaveLength(1);
     await app.run(['dlq', 'redrive']);
     const again = await app.run(['run', 'app.wire', '--keep-state']);
-    expect(again.stderr).toMatch(/ 0 dead-lettered, .* 2 held/);
+    expect(again.stderr).toContain('0 dead-lettered, 0 waiting, 2 held');
+  }, 240_000);
+
+  it('takes its events back after a reset where two stacks share the step', async () => {
+    const app = project({
+      'in.jsonl': jsonLines([{ user: 'ann' }]),
+      'app.wire': `${READ} ${HOLD} {buffer, other, libemp_simple_buffer, []}. {stack, other, [hold, stdout]}.`,
+    });
+    await app.run(['run', 'app.wire', '--keep-state']);
+    expect((await app.run(['state', 'reset', 'hold', '--yes'])).stderr).toContain('1 held event dead-lettered');
+    await app.run(['dlq', 'redrive']);
+    const again = await app.run(['run', 'app.wire', '--keep-state']);
+    expect(again.stderr).toContain('0 dead-lettered, 0 waiting, 1 held');
+  }, 240_000);
+
+  it('can be read once a `move` has set it aside, also if it was reset before', async () => {
+    const app = await held();
+    await app.run(['state', 'reset', 'hold', '--yes']);
+    app.write('in.jsonl', `${app.read('in.jsonl')}${jsonLines([{ user: 'cy' }])}`);
+    await app.run(['run', 'app.wire', '--keep-state']);
+    app.write('other.wire', `${READ.replace('in.jsonl', 'other.jsonl')} ${HOLD}`);
+    app.write('other.jsonl', jsonLines([{ user: 'di' }]));
+    await app.run(['run', 'other.wire', '--keep-state']);
+    expect((await app.run(['move', 'app', 'other', '--state', 'to'])).status).toBe(0);
+    const { name } = parsed(await app.run(['state', 'list', '--json'])).find((one) => one.reason && one.entries === 2);
+    expect(parsed(await app.run(['state', 'show', name, '--key', 'cy']))).toHaveLength(1);
   }, 240_000);
 
   it('gives up the events of a step that was renamed as dead letters', async () => {
