@@ -25,6 +25,11 @@ export class Ending {
     return Date.now() < this.drainsUntilMs;
   }
 
+  /** The app has ended by itself, and well, so no window will get another event. */
+  get isInputComplete(): boolean {
+    return this.awaitsRetriesMs > 0 && this.status === 0;
+  }
+
   /** Ends the run because the app is done. A failing status wins over 0, whichever comes first. */
   finish(status: number, delayMs = 0, reason?: string): void {
     this.status ||= status;

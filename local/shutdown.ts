@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../shared/failure.js';
+import { nextToFlush } from './flush-order.js';
 import type { LocalRun } from './local-run.js';
 
 /** Clients go on reading replies for this long. A peer that never falls silent must not keep the run alive. */
@@ -24,8 +25,13 @@ export async function finishWork(run: LocalRun, stoppedAtMs: number): Promise<vo
 async function drainAndFlush(run: LocalRun, stoppedAtMs: number): Promise<void> {
   const { engine, ending } = run;
   await drain(run, stoppedAtMs);
-  for (let round = 0; round < engine.nodes.size && engine.hasOpenBatch; round++) {
-    engine.flushBatches(() => true).catch((thrown: unknown) => ending.abort(messageOf(thrown)));
+  for (let round = 0; round < engine.nodes.size; round++) {
+    const next = nextToFlush([...engine.nodes.values()], ending.isInputComplete);
+    if (next.length === 0) return;
+    const windows = next.filter((node) => node.hasOpenWindow);
+    const flushing = [engine.flushBatches((name) => next.some(({ step }) => step.name === name))];
+    if (windows.length > 0) flushing.push(engine.flush(windows));
+    Promise.all(flushing).catch((thrown: unknown) => ending.abort(messageOf(thrown)));
     await drain(run, stoppedAtMs);
   }
 }

@@ -27,6 +27,11 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
     if (isUsed && connector?.aws.localOnly) refuse(connector.aws.localOnly, 'it works under `groundwire run`');
     else if (planned.isSource) checkSource(planned, layout, settings, { refuse, warn });
 
+    if (planned.stateStep?.lacksLateness) {
+      const message = `\`${step.label}\` has no \`lateness\`, and queues on AWS reorder events, so some will be late`;
+      diagnostics.warning('no-lateness', place, message, 'give it one such as 30s, or 0s if that is meant');
+    }
+
     if (!fitsFifoBuffer(planned, layout)) {
       refuse('behind a FIFO buffer, its `retry` would outlast what SQS allows a message', FIFO_RETRY_HINT);
     }

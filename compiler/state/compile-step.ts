@@ -8,7 +8,8 @@ import { describePlace, type Place } from '../diagnostics/source.js';
 import type { CompiledPipeline, StateStepType } from '../topology/topology.js';
 
 /** The run-time options that are durations. */
-interface Times extends Partial<Pick<WindowOptions, 'extent' | 'latenessMs' | 'timeUnit'>> {
+interface Times extends Partial<Pick<WindowOptions, 'extent' | 'timeUnit'>> {
+  readonly latenessMs?: number | undefined;
   readonly forMs?: number;
   readonly quietMs?: number;
   readonly mostMs?: number | undefined;
@@ -33,7 +34,7 @@ export function callExport(from: string, name: string, ...given: unknown[]): Cod
 
 export const timesOf = {
   dedupe: (written: { for: number }): Times => ({ forMs: written.for }),
-  window: ({ size, every, gap = 0, lateness = 0 }: WindowTimings): Times => ({
+  window: ({ size, every, gap = 0, lateness }: WindowTimings): Times => ({
     extent: size ? { sizeMs: size, everyMs: every ?? size } : { gapMs: gap },
     latenessMs: lateness,
   }),
@@ -44,18 +45,26 @@ export const timesOf = {
 };
 
 export function compileStateStep({ type, place, times, functions, meaning, config = {} }: StepParts): CompiledPipeline {
-  const hash = createHash('sha256').update(JSON.stringify([type, times, meaning]));
+  // The other durations only say how long to wait, so saved state means the same under any of them.
+  const hash = createHash('sha256').update(JSON.stringify([type, times.extent, times.timeUnit ?? 'ms', meaning]));
   const shape = hash.digest('base64url').slice(0, 8);
   // The folder is left out so that a bundle is the same wherever it is built.
   const at = basename(describePlace(place));
+  const lacksLateness = type === 'window' && times.latenessMs === undefined;
   return {
-    code: callExport(`state/steps/${type}`, type, { ...times, ...functions, at, shape }),
+    code: callExport(`state/steps/${type}`, type, {
+      ...times,
+      ...(lacksLateness && { latenessMs: 0 }),
+      ...functions,
+      at,
+      shape,
+    }),
     inputs: ['in'],
     outputs: type === 'window' ? ['out', 'late', 'err'] : ['out', 'err'],
     stateful: true,
     partitionable: functions.key !== undefined,
     stateShape: shape,
-    stateStep: { type, summary: summaryOf(type, times), remembersMs: times.forMs },
+    stateStep: { type, summary: summaryOf(type, times), remembersMs: times.forMs, lacksLateness },
     buffers: [],
     config,
   };

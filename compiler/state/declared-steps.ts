@@ -58,7 +58,7 @@ const PARTS: Record<StepType, (written: Value, site: OptionsSite) => Parts | und
   window(written, site) {
     const read = parseOptions(STEP_SPECS.window.options(z), written, site);
     if (!read) return undefined;
-    const { key, time, epoch_unit: timeUnit = 'ms', add = { one: ['count', '.'] } } = read;
+    const { key, time, epoch_unit: timeUnit, add = { one: ['count', '.'] } } = read;
     const aggregate =
       'one' in add
         ? callExport('state/steps/aggregates', 'aggregate', add.one)

@@ -24,6 +24,8 @@ export interface StateStep {
   readonly summary: string;
   /** How long a dedupe keeps each key. */
   readonly remembersMs?: number | undefined;
+  /** It is a window whose `lateness` is not written. */
+  readonly lacksLateness: boolean;
 }
 
 export interface CompiledPipeline {

@@ -49,9 +49,16 @@ export function keyReader(key: UserFunction): ReadEvent {
     const given = key(toPlain(value), contextOf(meta));
     const read = fromUser(given);
     if (read === null) throw new Error(`\`key\` returned ${given}`);
+    checkWhole(given);
     checkExact(read);
     return read;
   };
+}
+
+function checkWhole(key: unknown): void {
+  if (key === undefined)
+    throw new Error('`key` returned a key with a part that is undefined; for one that may be missing, add `?? null`');
+  if (Array.isArray(key) || isRecord(key)) Object.values(key).forEach(checkWhole);
 }
 
 function checkExact(key: Value): void {

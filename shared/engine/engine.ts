@@ -111,9 +111,13 @@ export class Engine {
     for (const _round of pipelines) {
       const holding = pipelines.filter((node) => node.hasOpenBatch && isFlushed(node.step.name));
       if (holding.length === 0) break;
-      work.push(this.dispatch(holding.map(({ step }) => firstDelivery(step.name, FLUSH_PORT, createEvent(null)))));
+      work.push(this.flush(holding));
     }
     await Promise.all(work);
+  }
+
+  flush(nodes: readonly PipelineNode[]): Promise<void> {
+    return this.dispatch(nodes.map(({ step }) => firstDelivery(step.name, FLUSH_PORT, createEvent(null))));
   }
 
   /** For each sink with a `rate`, by the name of its first step. */

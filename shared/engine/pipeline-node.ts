@@ -21,8 +21,13 @@ class Gathered implements PipelineOutput {
   drops = 0;
   count = 0;
   held = false;
+  /** The item that is being pushed, if its job must be told of open batches. */
+  tracked: JobItem | undefined;
 
-  constructor(readonly tally: () => void) {}
+  constructor(
+    private readonly step: string,
+    readonly tally: () => void,
+  ) {}
 
   emit(port: string, event: Event, unlinkedReason?: string): void {
     this.unlinkedReasons[this.count] = unlinkedReason;
@@ -42,11 +47,19 @@ class Gathered implements PipelineOutput {
   hold(): void {
     this.held = true;
   }
+
+  joinBatch(batch: readonly Event[]): void {
+    this.tracked?.job.addToBatch({ batch, step: this.step, port: this.tracked.port, events: batch.slice(-1) });
+  }
+
+  endBatch(batch: readonly Event[]): void {
+    this.tracked?.job.endBatch(batch, batch.length);
+  }
 }
 
 export class PipelineNode extends Node<PipelineStep> {
   protected readonly onwardPort = 'out';
-  private readonly gathered = new Gathered(() => this.stats.tallied++);
+  private readonly gathered = new Gathered(this.step.name, () => this.stats.tallied++);
   /**
    * The fewest hops among the events that were taken in since the pipeline last held none. What the clock brings out
    * goes on from there, so that a loop through a timed batch or window ends, and one fresh event is never blamed for it.
@@ -62,7 +75,17 @@ export class PipelineNode extends Node<PipelineStep> {
   }
 
   get hasOpenBatch(): boolean {
+    if (this.pipeline.flushes === 'events') return this.holdsInMemory;
     return this.pipeline.batchers.some((batcher) => batcher.openBatch().length > 0);
+  }
+
+  get hasOpenWindow(): boolean {
+    return this.pipeline.flushes === 'windows' && this.holdsInMemory;
+  }
+
+  /** What a keeper holds is saved, and stays. */
+  private get holdsInMemory(): boolean {
+    return this.context.tracksBatches && this.pipeline.held() > 0;
   }
 
   accept(given: JobItem): void {
@@ -72,6 +95,7 @@ export class PipelineNode extends Node<PipelineStep> {
     const item = isSignal && this.heldHops ? { ...given, hops: this.heldHops } : given;
     gathered.held = isSignal;
     gathered.drops = 0;
+    if (pipeline.flushes === 'events' && this.context.tracksBatches) gathered.tracked = item;
     try {
       if (pipeline.batchers.length > 0 && this.context.tracksBatches) this.pushAndTrack(item);
       else this.push(item);

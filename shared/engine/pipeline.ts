@@ -27,6 +27,10 @@ export interface PipelineOutput {
   drop?(reason: string): void;
   /** Adds one to the step's own count. */
   tally?(): void;
+  /** For a pipeline with more open batches than `batchers` could list: the event that came in is now the last of one. */
+  joinBatch?(batch: readonly Event[]): void;
+  /** A batch of `joinBatch` has been emitted. */
+  endBatch?(batch: readonly Event[]): void;
 }
 
 /** One measurement in the influx codec's shape. The host adds the pipeline's tag and the time. */
@@ -53,8 +57,10 @@ export interface Pipeline {
   /** Closes the windows and batches that are due. No event that was waiting for the step at `nowNs` is still to come. */
   tick(nowNs: bigint, output: PipelineOutput): void;
   readonly batchers: readonly Batcher[];
-  /** Emits the part-filled batches. Windows stay as they are. */
+  /** Emits the part-filled batches, or what `flushes` names. A query's windows stay as they are. */
   flush(output: PipelineOutput): void;
+  /** For a built-in step whose `flush` emits all that it holds: whether that is whole events, or totals. */
+  readonly flushes?: 'events' | 'windows';
   /** When `tick` next has something to do. */
   nextDeadline(): bigint | undefined;
   /** Tells the `qos` operators whether the sink behind an output port took an event. Missing if there are none. */

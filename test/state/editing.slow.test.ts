@@ -2,16 +2,17 @@ import { expect, test } from 'vitest';
 import { lines, project } from '../support/cli.js';
 import { jsonLines } from '../support/recorder.js';
 
-const source = (size, add) => `import { app } from 'groundwire';
+const source = (size, add, lateness = '0s') => `import { app } from 'groundwire';
 export default app((wire) => {
   wire
     .from('in', 'file', { path: 'in.jsonl', mode: 'read', close_on_done: true })
-    .window('sums', { time: ({ t }) => t, size: '${size}', start: () => 0, add: ${add} })
+    .window('sums', { time: ({ t }) => t, size: '${size}', lateness: '${lateness}', start: () => 0, add: ${add} })
     .to('out', 'stdout');
 });`;
 
 test.each([
   ['its layout changes', source('1m', '(\n  sum, // so far\n) => sum + 1,\n'), 3],
+  ['its lateness changes', source('1m', '(sum) => sum + 1', '10s'), 3],
   ['its size changes', source('2m', '(sum) => sum + 1'), 1],
   ['its `add` changes', source('1m', '(sum) => sum + 10'), 10],
 ])('a saved window is kept only if it still means the same, when %s', async (_, edited, expected) => {

@@ -96,6 +96,14 @@ export default app((wire) => {
   }
 });
 
+test('a window without `lateness` is warned of before it is deployed', async () => {
+  const warned = async (more) => {
+    const app = project(wire(`{sink, window, [{size, "1m"}${more}]}.`, '{stack, [window, out]}.'));
+    return (await app.run(['graph', '.', '--aws'])).stderr.includes('warning[no-lateness]');
+  };
+  expect(await Promise.all([warned(''), warned(', {lateness, "0s"}')])).toEqual([true, false]);
+});
+
 test('`graph --aws` and `cost` name each step', async () => {
   const app = project(APPS.wire('10s'));
   const [graph, cost] = await Promise.all([app.run(['graph', '.', '--aws']), app.run(['cost', '.', '--rate', '1/s'])]);

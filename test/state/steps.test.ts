@@ -62,6 +62,29 @@ describe('the time of a window', () => {
     expect([results(step), step.late.length]).toEqual([[[OLD, 1]], 1]);
   });
 
+  test('is not moved by a sender whose clock is ahead, also behind a backlog', () => {
+    const step = drive(counts());
+    const cameMs = NOW - 120 * MINUTE;
+    for (const minutes of [0, 0, 59, 59, 0]) step.push({ k: minutes, t: cameMs + minutes * MINUTE }, cameMs);
+    step.wait(70 * MINUTE);
+    expect([step.out.map(({ value }) => value), step.late]).toEqual([[3, 2], []]);
+  });
+
+  test('is not taken from seconds that were given for milliseconds', () => {
+    const [guessed, told] = [drive(counts()), drive(counts({ timeUnit: 'ms' }))];
+    for (const step of [guessed, told]) step.push({ k: 1, t: NOW / 1000 });
+    expect([guessed.failed[0].message, told.failed]).toEqual([expect.stringContaining('looks like seconds'), []]);
+  });
+
+  test.each([FIVE_MINUTES, { gapMs: MINUTE }])('opens no closed window again when `lateness` grows', (extent) => {
+    const step = drive(counts({ extent }));
+    for (const minutes of [0, 0, 6]) step.push({ k: 1, t: OLD + minutes * MINUTE });
+    step.reload(counts({ extent, latenessMs: 30 * MINUTE }));
+    for (const minutes of [0, 6]) step.push({ k: 1, t: OLD + minutes * MINUTE });
+    step.wait(60 * MINUTE);
+    expect([step.out.map(({ value }) => value), step.late.length]).toEqual([[2, 2], 1]);
+  });
+
   test('does not run ahead of a backlog that is taken slowly', () => {
     const step = drive(counts({ time: undefined }));
     for (let n = 0; n < 100; n++) {
@@ -135,12 +158,15 @@ describe('dedupe', () => {
     expect(step.out.map(({ k }) => k)).toEqual(parseJson(keys));
   });
 
-  test.each([undefined, Number.NaN, 1e30])('does not take %s for a key', (key) => {
-    const step = drive(once({ key: keyReader(() => key) }));
-    step.push({});
-    step.push({});
-    expect(step.failed).toHaveLength(2);
-  });
+  test.each([[undefined], [Number.NaN], [1e30], [['a', undefined]], [{ id: undefined }]])(
+    'does not take %s for a key',
+    (key) => {
+      const step = drive(once({ key: keyReader(() => key) }));
+      step.push({});
+      step.push({});
+      expect(step.failed).toHaveLength(2);
+    },
+  );
 
   test('forgets a key after its time, which a duplicate does not lengthen', () => {
     const step = drive(once());
@@ -156,6 +182,20 @@ describe('dedupe', () => {
       [0, 2, 4],
       ['', '2'],
     ]);
+  });
+
+  test('passes an event that one of a later time has overtaken', () => {
+    const step = drive(once());
+    for (const [n, agoMs] of [0, MINUTE, MINUTE - 1, 0].entries()) step.push({ k: 1, n }, NOW - agoMs);
+    expect(step.out.map(({ n }) => n)).toEqual([0, 1]);
+  });
+
+  test('still drops a duplicate after `for` was shortened', () => {
+    const step = drive(once({ forMs: 60 * MINUTE }));
+    step.push({ k: 1 });
+    step.reload(once());
+    step.push({ k: 1 });
+    expect(step.out).toHaveLength(1);
   });
 
   test("keeps its keys in a host's marks, under the key that it names beforehand", () => {

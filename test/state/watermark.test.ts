@@ -19,6 +19,8 @@ test.each([
   ['an absurd first event', [NOW, OLD, OLD + 1], OLD + 1],
   ['a first event at the epoch', [0, OLD, OLD + 1], OLD + 1],
   ['one event in the future', [NOW - 2, NOW + 10 * MINUTE, NOW - 1], NOW - 1],
+  ['a sender an hour ahead', [NOW - 2, NOW - 1, NOW + 59 * MINUTE, NOW + 59 * MINUTE], NOW - 1],
+  ['a sender whose clock is a little fast', [NOW + 5000, NOW + 6000], NOW],
   ['a sender in the wrong time zone', [NOW - 2, NOW - 1, NOW + 120 * MINUTE, NOW + 121 * MINUTE], NOW - 1],
 ])('time after %s', (_, times, expected) => {
   expect(after(...times).timeMs).toBe(expected);

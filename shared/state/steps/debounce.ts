@@ -25,6 +25,12 @@ interface Burst extends Slot {
 const MOST_EVENTS = 10_000;
 
 class Debounce extends TimedStep<DebounceOptions, Burst> {
+  readonly flushes = 'events';
+
+  override flush(output: PipelineOutput): void {
+    for (const [text, burst] of [...this.slots]) this.fire(text, burst, this.clockMs, output);
+  }
+
   levels(): Partial<Record<Level, number>> {
     return { keys: this.slots.size };
   }
@@ -40,6 +46,7 @@ class Debounce extends TimedStep<DebounceOptions, Burst> {
     const burst = { key, firstMs, lastMs, events, count: events.push(withoutText(event)) };
     this.put(text, burst);
     output.hold();
+    output.joinBatch?.(events);
     if (burst.count >= MOST_EVENTS) this.fire(text, burst, nowMs, output);
   }
 
@@ -50,6 +57,7 @@ class Debounce extends TimedStep<DebounceOptions, Burst> {
 
   protected fire(text: string, { events }: Burst, nowMs: number, output: PipelineOutput): void {
     this.put(text, undefined);
+    output.endBatch?.(events);
     const replyTo = [...new Set(events.flatMap((event) => event.replyTo ?? []))];
     const together = { value: events.map(({ value }) => value), meta: NO_META, ingestNs: toNs(nowMs) };
     output.emit('out', replyTo.length > 0 ? { ...together, replyTo } : together);

@@ -18,7 +18,8 @@ const LINGER_MS = 60_000;
 class Dedupe extends StateStep<DedupeOptions> {
   private own = new Deadlines();
   private hostMarks: Marks | undefined;
-  private isUsed = false;
+  /** The longest `for` that a mark was made with. */
+  private longestMs = 0;
   private readonly dropReason = `${this.options.at}: it is a duplicate of an earlier event with the same key`;
   readonly counts = 'duplicates';
 
@@ -48,15 +49,20 @@ class Dedupe extends StateStep<DedupeOptions> {
     // Marks that were loaded as entries still count under a host's.
     const untilMs = Math.max(this.own.get(text) ?? -Infinity, this.hostMarks?.get(this.markOf(text)) ?? -Infinity);
     this.forgetBefore(atMs - LINGER_MS);
+    const { forMs } = this.options;
     if (atMs < untilMs) {
-      output.tally?.();
-      output.drop?.(this.dropReason);
+      // One that came in a whole `for` before the marked event, and was overtaken by it, is no duplicate of it.
+      if (atMs + forMs <= untilMs - Math.max(this.longestMs, forMs)) output.emit('out', event);
+      else {
+        output.tally?.();
+        output.drop?.(this.dropReason);
+      }
       return;
     }
-    if (this.hostMarks) this.hostMarks.set(this.markOf(text), atMs + this.options.forMs);
-    else this.mark(text, atMs + this.options.forMs);
-    if (!this.isUsed) this.touch(COMMON);
-    this.isUsed = true;
+    if (this.hostMarks) this.hostMarks.set(this.markOf(text), atMs + forMs);
+    else this.mark(text, atMs + forMs);
+    if (forMs > this.longestMs) this.touch(COMMON);
+    this.longestMs = Math.max(this.longestMs, forMs);
     output.emit('out', event);
   }
 
@@ -64,15 +70,15 @@ class Dedupe extends StateStep<DedupeOptions> {
     return this.own.keys();
   }
 
-  /** The common entry has only the shape, by which a change of options is noticed when a host has the marks. */
+  /** The common entry has the shape, by which a change of options is noticed when a host has the marks. */
   protected writeEntry(text: string): ValueRecord | undefined {
-    if (text === COMMON) return this.isUsed ? {} : undefined;
+    if (text === COMMON) return this.longestMs > 0 ? { longestMs: this.longestMs } : undefined;
     const untilMs = this.own.get(text);
     return untilMs === undefined ? undefined : { untilMs };
   }
 
   protected readEntry(text: string, saved: ValueRecord | undefined): void {
-    if (text === COMMON) this.isUsed = true;
+    if (text === COMMON) this.longestMs = Math.max(this.longestMs, Number(saved?.longestMs ?? this.options.forMs));
     else this.own.set(text, saved ? Number(saved.untilMs) : Infinity);
   }
 

@@ -9,12 +9,20 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))? ?
 /** The start of the year 0. Anything far in the future is refused by the watermark. */
 const EARLIEST_MS = -62_167_219_200_000;
 
+/** As seconds, these are the years 2001 to 2286. As milliseconds, they are a few weeks of 1970. */
+const looksLikeSeconds = (count: number): boolean => count >= 1e9 && count < 1e10;
+
 export const toMs = (nanos: bigint): number => Number(nanos / 1_000_000n);
 export const toNs = (ms: number): bigint => BigInt(Math.ceil(ms)) * 1_000_000n;
 export const ingestMs = ({ ingestNs }: Event): number => toMs(ingestNs);
 
 /** Reads an ISO 8601 text, which is in UTC unless it names a zone, or a number since the epoch. Rounds down. */
-export function timeMsOf(value: Value, unit: TimeUnit = 'ms'): number {
+export function timeMsOf(value: Value, givenUnit?: TimeUnit): number {
+  if (givenUnit === undefined && isNumber(value) && looksLikeSeconds(Number(value))) {
+    const remedy = 'set `epoch_unit`, or in TypeScript multiply it by 1000';
+    throw new Error(`the time ${Number(value)} looks like seconds, and is read as milliseconds: ${remedy}`);
+  }
+  const unit = givenUnit ?? 'ms';
   const ms = typeof value === 'string' ? parseIso(value) : isNumber(value) ? fromEpoch(value, unit) : Number.NaN;
   if (ms >= EARLIEST_MS && ms < Infinity) return ms;
   const shown = typeof value === 'number' ? String(value) : stringifyJson(value).slice(0, 60);

@@ -54,7 +54,7 @@ export abstract class StateStep<Options extends StepOptions> implements Pipeline
     }
   }
 
-  flush(): void {}
+  flush(_output: PipelineOutput): void {}
 
   measurements(): Measurement[] {
     return [];

@@ -63,12 +63,17 @@ export abstract class TimedStep<Options extends StepOptions, Kept extends Slot> 
     return this.watermark.clockAt(this.deadlines.firstMs);
   }
 
+  /** The clock when the last event came. */
+  protected get clockMs(): number {
+    return this.arrivedMs ?? 0;
+  }
+
   protected clockFor(event: Event): number {
     return this.arrivedMs ?? ingestMs(event);
   }
 
-  protected observe(eventMs: number, nowMs: number): void {
-    this.watermark.observe(eventMs, nowMs);
+  protected observe(eventMs: number, nowMs: number, ingestedMs = nowMs): void {
+    this.watermark.observe(eventMs, nowMs, ingestedMs);
     this.touch(COMMON);
   }
 

@@ -1,5 +1,7 @@
 import { isRecord, type Value } from '../../values/value.js';
 
+/** How far the clock of an honest sender may be ahead. */
+const SKEW_MS = 60_000;
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 
@@ -17,7 +19,8 @@ interface Reading {
 /**
  * The time of one partition of a step, in epoch milliseconds. It never goes back.
  *
- * - It moves to an event's time, unless that is in the future or a leap ahead. Then the next event must agree.
+ * - It moves to an event's time, unless that is a leap ahead. Then the next event must agree.
+ * - No event moves it past the time at which that event came in.
  * - It moves with the clock only in `idle`, and from where it stands, so a backlog or a replay keeps its own time.
  * - A window that `isFarAhead` may never be reached. Its owner closes it by the clock, at `strayDeadline`.
  */
@@ -42,12 +45,12 @@ export class Watermark {
   }
 
   /** What `observe` would make the time. It changes nothing, so a late or failed event can be left out. */
-  timeAfter(eventMs: number, nowMs: number): number {
-    return this.after(eventMs, nowMs).timeMs;
+  timeAfter(eventMs: number, nowMs: number, ingestedMs = nowMs): number {
+    return this.after(eventMs, nowMs, ingestedMs).timeMs;
   }
 
-  observe(eventMs: number, nowMs: number): void {
-    this.reading = this.after(eventMs, nowMs);
+  observe(eventMs: number, nowMs: number, ingestedMs = nowMs): void {
+    this.reading = this.after(eventMs, nowMs, ingestedMs);
   }
 
   /** Moves on by as long as no event has come. Call it only when none is waiting. */
@@ -87,15 +90,16 @@ export class Watermark {
     this.reading = { timeMs, leadMs, isLeadAged: saved.isLeadAged === true, clockMs: Number(saved.clockMs) };
   }
 
-  private after(eventMs: number, nowMs: number): Reading {
+  private after(claimedMs: number, nowMs: number, ingestedMs: number): Reading {
     const { leadMs, isLeadAged } = this.reading;
     const clockMs = Math.max(nowMs, this.reading.clockMs);
     let { timeMs } = this;
     if (this.leapMs === Infinity) {
-      return { timeMs: Math.max(timeMs, eventMs), leadMs: undefined, isLeadAged: false, clockMs };
+      return { timeMs: Math.max(timeMs, claimedMs), leadMs: undefined, isLeadAged: false, clockMs };
     }
     // A sender with its clock in the wrong time zone agrees with itself, so it gets no say at all.
-    if (eventMs > nowMs + Math.min(this.leapMs, DAY_MS)) return this.reading;
+    if (claimedMs > ingestedMs + SKEW_MS) return this.reading;
+    const eventMs = Math.min(claimedMs, ingestedMs);
     const isCredible = (ms: number): boolean => ms <= nowMs && ms - timeMs <= this.leapMs;
     if (leadMs !== undefined) {
       timeMs = Math.max(timeMs, Math.min(leadMs, eventMs));

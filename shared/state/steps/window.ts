@@ -6,7 +6,7 @@ import type { Aggregate } from './aggregates.js';
 import { Deadlines } from './deadlines.js';
 import { ingestMs, type TimeUnit, timeMsOf, toMs, toNs } from './event-time.js';
 import { keyText, type ReadEvent } from './keys.js';
-import type { StepOptions } from './state-step.js';
+import { COMMON, type StepOptions } from './state-step.js';
 import { TimedStep } from './timed-step.js';
 import { alignedWindows, type KeyWindows, type OpenWindow, sessionWindows, type WindowKind } from './window-kinds.js';
 
@@ -25,7 +25,10 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
   /** By the clock, where the other deadlines are by the step's time. */
   private readonly strays = new Deadlines();
   private openCount = 0;
+  /** Windows that end by then stay closed, also if `lateness` has grown since. */
+  private closedMs = -Infinity;
   readonly counts = 'late';
+  readonly flushes = 'windows';
 
   constructor(
     options: WindowOptions,
@@ -46,6 +49,14 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
     }
   }
 
+  override flush(output: PipelineOutput): void {
+    const all = [...this.slots].flatMap(([text, { open }]) => open.map((one) => ({ text, one })));
+    for (const { text, one } of all.sort((a, b) => a.one.endMs - b.one.endMs)) {
+      this.close(text, this.slots.get(text) as KeyWindows, one, this.clockMs, output);
+      this.closedMs = Math.max(this.closedMs, one.endMs);
+    }
+  }
+
   levels(): Partial<Record<Level, number>> {
     return { keys: this.slots.size, openWindows: this.openCount };
   }
@@ -59,15 +70,15 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
     watermark.check(eventMs, nowMs);
     const text = keyText(key);
     const slot = this.slots.get(text) ?? { key, open: [] };
-    const timeMs = watermark.timeAfter(eventMs, nowMs);
-    if (kind.isLate(slot, eventMs, timeMs - latenessMs)) {
+    const closedMs = Math.max(this.closedMs, watermark.timeAfter(eventMs, nowMs, ingestMs(event)) - latenessMs);
+    if (kind.isLate(slot, eventMs, closedMs)) {
       output.tally?.();
       const reason = `it is late: its time is ${iso(eventMs)}, and a window for that has closed`;
       output.emit('late', event, `${reason}; allow more \`lateness\`, or link \`late\``);
       return;
     }
-    const open = kind.add(slot.open, eventMs, aggregate.read(event), timeMs - latenessMs);
-    this.observe(eventMs, nowMs);
+    const open = kind.add(slot.open, eventMs, aggregate.read(event), closedMs);
+    this.observe(eventMs, nowMs, ingestMs(event));
     const markStray = (one: OpenWindow): OpenWindow =>
       one.startMs <= eventMs && eventMs < one.endMs
         ? { ...one, strayMs: watermark.strayDeadline(eventMs, one.endMs + latenessMs, nowMs) }
@@ -103,6 +114,22 @@ class Window extends TimedStep<WindowOptions, KeyWindows> {
 
   protected heldIn({ open }: KeyWindows): number {
     return open.reduce((sum, { count }) => sum + count, 0);
+  }
+
+  protected override writeEntry(text: string): ValueRecord | undefined {
+    const closedMs = Math.max(this.closedMs, this.watermark.timeMs - this.options.latenessMs);
+    const entry = super.writeEntry(text);
+    return text === COMMON && closedMs > -Infinity ? { ...entry, closedMs } : entry;
+  }
+
+  protected override readEntry(text: string, saved: ValueRecord | undefined): void {
+    super.readEntry(text, saved);
+    if (text === COMMON) this.closedMs = Math.max(this.closedMs, Number(saved?.closedMs ?? -Infinity));
+  }
+
+  protected override clear(): void {
+    super.clear();
+    this.closedMs = -Infinity;
   }
 
   protected writeSlot(slot: KeyWindows): ValueRecord {

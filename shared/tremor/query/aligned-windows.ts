@@ -86,7 +86,8 @@ export class AlignedWindows implements PipelinePart {
     const eventMs = toMs(new GroupWindow(this.rule, []).measure(event) as number | bigint);
     const startMs = eventMs - (eventMs % this.intervalMs);
     const names = groups.map(groupName);
-    this.admit(eventMs, startMs, nowMs, names);
+    const ingestedMs = toMs(event.ingestNs);
+    this.admit(eventMs, nowMs, ingestedMs, names);
     const args = groups.map((dimensions) => plan.read(event, groupValue(dimensions), this.groups.size));
     for (const [index, name] of names.entries()) {
       const key = keyOf({ name, startMs });
@@ -94,7 +95,7 @@ export class AlignedWindows implements PipelinePart {
       plan.add(span.content.aggregates, args[index] as Value[]);
       if (span.content.events++ === 0) this.list(span);
       if (event.replyTo) span.content.joinReplies(event.replyTo);
-      if (index === 0) watermark.observe(eventMs, nowMs);
+      if (index === 0) watermark.observe(eventMs, nowMs, ingestedMs);
       this.events++;
       const isStray = watermark.isFarAhead(eventMs);
       this.schedule(span, isStray ? watermark.strayDeadline(eventMs, this.closesAtMs(startMs), nowMs) : undefined);
@@ -155,10 +156,11 @@ export class AlignedWindows implements PipelinePart {
   }
 
   /** Throws for an event that has no place. */
-  private admit(eventMs: number, startMs: number, nowMs: number, names: readonly string[]): void {
+  private admit(eventMs: number, nowMs: number, ingestedMs: number, names: readonly string[]): void {
     const { at, maxGroups } = this.plan;
     this.watermark.check(eventMs, nowMs);
-    if (this.closesAtMs(startMs) <= this.watermark.timeAfter(eventMs, nowMs)) {
+    const startMs = eventMs - (eventMs % this.intervalMs);
+    if (this.closesAtMs(startMs) <= this.watermark.timeAfter(eventMs, nowMs, ingestedMs)) {
       const time = new Date(eventMs).toISOString();
       throw new ScriptError(`the event is late: its time is ${time}, and that window has closed`, at);
     }
