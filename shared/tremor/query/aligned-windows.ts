@@ -86,7 +86,8 @@ export class AlignedWindows implements PipelinePart {
     const eventMs = toMs(new GroupWindow(this.rule, []).measure(event) as number | bigint);
     const startMs = eventMs - (eventMs % this.intervalMs);
     const names = groups.map(groupName);
-    const ingestedMs = toMs(event.ingestNs);
+    // Only `eval` tells no clock, and its ingest times may be mere counts.
+    const ingestedMs = this.clockNs === undefined ? Infinity : toMs(event.ingestNs);
     this.admit(eventMs, nowMs, ingestedMs, names);
     const args = groups.map((dimensions) => plan.read(event, groupValue(dimensions), this.groups.size));
     for (const [index, name] of names.entries()) {
