@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['**/*.slow.test.ts', 'test/services/**', 'test/console/**'],
+    exclude: ['**/*.slow.test.ts', 'test/services/**', 'test/console/**', 'test/release/**'],
     globalSetup: ['test/support/quick/setup.mjs'],
     setupFiles: ['test/support/environment.mjs'],
     // A worker loads the source once for all its files, so a test must put back whatever global it changes.
