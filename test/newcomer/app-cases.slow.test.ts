@@ -156,6 +156,16 @@ test('a module that connects, or cannot start, fails its case and no other', asy
   expect(connections).toBe(0);
 });
 
+test('a module that keeps a process open is named', async () => {
+  const files = {
+    'app.wire': withModule(),
+    'mine.ts': `import { spawn } from 'node:child_process';
+      export default { process: () => new Promise((resolve) => spawn('cat').on('close', resolve)) };`,
+  };
+  const { stdout } = await runCases(files, steps('send: {web: [1]}', 'expect: {last: 1}'));
+  expect(stdout).toContain('the module `mine` kept a process or a server open for 30 s: list `mine` under `mock`');
+});
+
 test('all faults in a case file are diagnostics at their place', async () => {
   const { status, stderr } = await runCases(
     { 'app.wire': TWO_SINKS },
