@@ -34,7 +34,12 @@ test('each command, argument, flag and choice of the release is accepted, and no
   const is = grammarOf(createProgram()).filter(({ name }) => was.some((old) => old.name === name));
   const all = (grammar, part) => grammar.flatMap((command) => command[part]);
   expect(all(was, 'allowed').length).toBeGreaterThan(200);
-  expect(without(all(was, 'allowed'), all(is, 'allowed'))).toEqual([]);
+  for (const missing of without(all(was, 'allowed'), all(is, 'allowed'))) {
+    // `init` checks its choices itself, so they are tried.
+    const [, template] = / init argument 0 (\w+)$/.exec(missing) ?? [];
+    expect(template, `${missing} is gone`).toBeDefined();
+    expect(await project().run(['init', template])).toMatchObject({ status: 0 });
+  }
   expect(without(all(is, 'needed'), all(was, 'needed'))).toEqual([]);
 });
 
