@@ -25,7 +25,7 @@ export function typecheck(folder, include) {
 /** The sources in a scratch folder, for a test to add files to. */
 export function copyOfCheckout() {
   const checkout = project();
-  for (const name of [...FOLDERS, 'scripts', 'package.json']) {
+  for (const name of [...FOLDERS, 'assembly', 'scripts', 'package.json']) {
     cpSync(join(ROOT, name), checkout.path(name), { recursive: true });
   }
   symlinkSync(join(ROOT, 'node_modules'), checkout.path('node_modules'));
