@@ -128,7 +128,8 @@ export class PipelineNode extends Node<PipelineStep> {
   }
 
   private noteHeld(item: JobItem): void {
-    this.trace.note(item, 'held', { detail: this.hasOpenBatch ? 'in a batch' : "in a window, or in the step's state" });
+    const isBatched = this.pipeline.batchers.length > 0 && this.hasOpenBatch;
+    this.trace.note(item, 'held', { detail: isBatched ? 'in a batch' : "in a window, or in the step's state" });
   }
 
   private push({ port, event }: JobItem): void {
