@@ -89,7 +89,8 @@ export async function reset(name: string, flags: StateFlags): Promise<number> {
   checkSplit(kept, partitions ?? 1);
   if (!yes && !(await confirm(`Start ${printable(name)} afresh, and set its state aside?`))) return 1;
   const reason = '`groundwire state reset` was run';
-  const { entries, deadLetters, asides } = await resetState(kept, { reason, partitions }, kept.sendDeadLetters);
+  const options = { reason, partitions, deployed: kept.deployed?.partitions };
+  const { entries, deadLetters, asides } = await resetState(kept, options, kept.sendDeadLetters);
   await kept.wake();
   const where = asides.length > 0 ? ` as ${asides.join(', ')}` : '';
   const what = `${entries} ${entries === 1 ? 'entry' : 'entries'} set aside${where}`;

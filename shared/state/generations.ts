@@ -32,6 +32,14 @@ export interface StepState {
   readonly step: string;
 }
 
+export interface ResetOptions {
+  readonly reason: string;
+  /** By default, as many as there are. */
+  readonly partitions?: number | undefined;
+  /** How many there are if the step has saved nothing yet. */
+  readonly deployed?: number | undefined;
+}
+
 export interface Reset {
   readonly entries: number;
   readonly deadLetters: number;
@@ -86,11 +94,11 @@ export async function splitState(state: StepState, partitions: number): Promise<
 /** Sets all entries aside and forgets the marks. Events that were counted stay counted. */
 export async function resetState(
   state: StepState,
-  options: { readonly reason: string; readonly partitions?: number | undefined },
+  options: ResetOptions,
   sendDeadLetters: (dead: DeadDelivery[]) => Promise<void>,
 ): Promise<Reset> {
   const { store, step } = state;
-  const layout = await openLayout(store, step, 1);
+  const layout = await openLayout(store, step, options.deployed ?? 1);
   const logs = await readPartitions(state, layout);
   await seal(logs);
   const reset = { entries: 0, deadLetters: 0, asides: [] as string[] };

@@ -197,6 +197,13 @@ describe('partitions', () => {
     expect(edited.sent.dead).toMatchObject([{ reason: expect.stringContaining('state reset kept --partitions 1') }]);
   });
 
+  it('are those that are deployed after a reset of a step that has saved nothing', async () => {
+    const { instance, sent, state } = await keptStep(DEDUPE, { partitions: 4 });
+    await resetState(state, { reason: 'asked', deployed: 4 }, async () => {});
+    await instance().take([event({ key: keyIn(3) })], {}, groupOfPartition(3));
+    expect([sent.passedOn.length, sent.out.length]).toEqual([0, 1]);
+  });
+
   it('forget their marks in a reset, but not what they have counted', async () => {
     const { instance, values, state } = await keptStep(DEDUPE, { partitions: 4 });
     const [keeper, counted] = [instance(), times(4, (n) => event({ key: keyIn(n) }))];
