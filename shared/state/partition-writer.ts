@@ -63,6 +63,7 @@ export class PartitionWriter {
   private readonly stored: StateLog;
   private readonly ledger: Ledger;
   private readonly memory: StepMemory;
+  private readonly suspects: Suspects;
   /** Whether the step remembers what is stored. It does not while a change is not yet saved. */
   private isInStep = false;
   private marks = { known: new Map<string, number>(), set: new Map<string, number>() };
@@ -70,6 +71,7 @@ export class PartitionWriter {
   constructor(private readonly options: WriterOptions) {
     const { store, step, layout, partition, engine } = options;
     this.stored = new StateLog(store, partitionName(step, layout, partition));
+    this.suspects = new Suspects(store, `trying:${this.stored.name}`);
     this.ledger = new Ledger(options);
     this.memory = new StepMemory(engine, {
       get: (key) => this.marks.known.get(this.ledger.hashOfMark(key)),
@@ -85,9 +87,7 @@ export class PartitionWriter {
     // An event that is marked as counted must also be processed, so the engine has no deadline.
     this.options.engine.setDeadline(Infinity);
     await this.catchUp();
-    const suspects = isSuspect
-      ? await new Suspects(this.options.store, `trying:${this.stored.name}`).load()
-      : undefined;
+    const suspects = isSuspect ? await this.suspects.load() : undefined;
     let done = 0;
     do {
       const some = deliveries.slice(

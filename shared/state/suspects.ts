@@ -20,6 +20,8 @@ interface Note {
 export class Suspects {
   private note: Note | undefined;
   private version = 0;
+  /** The last note that this process began to write, and what it should be now. Since this is alive, that was no crash. */
+  private own: { readonly version: number; readonly inItsPlace: Note | undefined } | undefined;
 
   constructor(
     private readonly store: StateStore,
@@ -30,6 +32,7 @@ export class Suspects {
     const record = (await this.store.read([this.key])).get(this.key);
     this.version = record?.version ?? 0;
     this.note = (record && (JSON.parse(record.body) as Note | null)) ?? undefined;
+    if (this.own?.version === this.version) this.note = this.own.inItsPlace;
     return this;
   }
 
@@ -41,11 +44,15 @@ export class Suspects {
   async watch<T>(deliveries: readonly Delivery[], run: () => Promise<T>): Promise<T> {
     const [first] = deliveries;
     if (first === undefined) return run();
-    await this.write({ id: eventIdOf(first), alone: deliveries.length > 1 ? 0 : (this.crashesOf(first) ?? 0) + 1 });
+    const own = { version: this.version + 1, inItsPlace: this.note };
+    this.own = own;
     try {
+      await this.write({ id: eventIdOf(first), alone: deliveries.length > 1 ? 0 : (this.crashesOf(first) ?? 0) + 1 });
+      own.inItsPlace = undefined;
       return await run();
     } finally {
-      await this.write(undefined);
+      // Other instances would take a note that stays for a crash. One may be stored though its write seemed to fail.
+      await this.write(own.inItsPlace).catch(() => this.write(own.inItsPlace));
     }
   }
 

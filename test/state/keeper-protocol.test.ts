@@ -258,6 +258,18 @@ describe('one event costs only itself', () => {
     expect(sent.dead).toMatchObject([{ delivery: { event: { value: { n: 41 } } }, reason: /cannot be saved/ }]);
   });
 
+  it('and none is blamed when the table fails each time that an event has been run', async () => {
+    const { store, instance, sent, values, consumer } = await keptStep(COUNTS);
+    const put = store.putExpiring.bind(store);
+    store.putExpiring = (key, record) =>
+      record.body === 'null' ? Promise.reject(new Error('down')) : put(key, record);
+    const [keeper, messages] = [instance(), [await messageOf([event({ key: 'a' })], { receiveCount: 5 })]];
+    expect(await consumeWithState(consumer(), keeper, messages)).toEqual(messages);
+    store.putExpiring = put;
+    await consumeWithState(consumer(), keeper, messages);
+    expect([values(), sent.dead]).toEqual([[{ key: 'a', count: 1 }], []]);
+  });
+
   it('if it crashes the writer, though an outage blames none', async () => {
     let isDead = false;
     const crash = ({ n }) => {

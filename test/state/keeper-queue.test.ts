@@ -42,6 +42,8 @@ it.each(times(SEEDS, (n) => n + 1))(
       const window = `${key} ${new Date(at - (at % 60_000)).toISOString()}`;
       expected[window] = (expected[window] ?? 0) + 1;
       await queue.add(event({ key, at }));
+      // Events that are being passed on can be overtaken in a second split.
+      if (round === 100) await queue.drain();
       if (round === 50 || round === 100) await split(round === 50 ? 4 : 8);
       if (random() < 0.03) downUntil = round + 30;
       if (round >= downUntil) await queue.drain();
