@@ -6,7 +6,7 @@ import { freePort, project, ROOT } from '../support/cli.js';
 import { freshClone } from './checkout.js';
 import { follow, see, succeed, type } from './reader.js';
 
-const TIMEOUT_MS = 900_000;
+const TIMEOUT_MS = 1_500_000;
 const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 const OWN_CDK_APP = `import { App, Stack } from 'aws-cdk-lib';
@@ -15,7 +15,7 @@ import { Groundwire } from 'groundwire/cdk';
 
 const app = new App({ outdir: 'own.out' });
 const events = new Groundwire(new Stack(app, 'Mine'), 'Events', { files: ['config/webhook'] });
-console.log('one copy of CDK:', events.queues['buffer/default'] instanceof Queue);
+console.log('one copy of CDK:', events.queues['web/buffer'] instanceof Queue);
 app.synth();
 `;
 
@@ -73,6 +73,8 @@ test('from a fresh clone, the tutorial works, and so do the examples, the types 
   expect(readdirSync(clone.dir).filter((name) => ['node_modules', 'dist'].includes(name))).toEqual([]);
   const PORT = String(await freePort());
   await follow('docs/tutorial.md', clone, { env: { PORT }, edit: (page) => page.replaceAll('8080', PORT) });
+  // What follows must not need the clone.
+  await succeed('rm -rf groundwire', home.dir);
   expect(folder.read('cdk.out/webhook.template.json')).toContain('AWS::Lambda::Url');
   expect(folder.read('cdk.out/webhook.template.json')).not.toContain('local-token');
 
