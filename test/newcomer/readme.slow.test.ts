@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { freePort, project, ROOT } from '../support/cli.js';
+import { section } from './reader.js';
 
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 
@@ -44,6 +45,12 @@ test("the README's app alerts once for each large order, under `run` and `emulat
         .sort(),
     ).toEqual(['a', 'c']);
   }
+});
+
+test("the README's figures are those of the pages that give their method", () => {
+  const figures = section('Figures')(read('README.md')).match(/\d+[.,]\d+/g);
+  const measured = read('docs/performance.md') + read('docs/cost.md');
+  expect(figures.filter((figure) => !measured.match(/\d+[.,]\d+/g).includes(figure))).toEqual([]);
 });
 
 /** The anchors that GitHub gives a page's headings. */
