@@ -13,15 +13,19 @@ export function passwordInUrl(text: string): string | undefined {
 
 /** Keeps known secrets out of log lines and dead letters, where a peer or a library may echo them. */
 export class Redactor {
-  private readonly secrets = new Set<string>();
+  /** The longest comes first, or masking a secret that is part of it would leave the rest. */
+  private secrets: readonly string[] = [];
 
   learn(secrets: readonly string[]): void {
+    const known = new Set(this.secrets);
     for (const secret of secrets) {
       const bareToken = /^(?:basic|bearer|apikey) (.+)/i.exec(secret)?.[1];
       for (const form of [secret, passwordInUrl(secret), bareToken]) {
-        if (form !== undefined && form.length >= SHORTEST_MASKED) this.secrets.add(form);
+        if (form === undefined || form.length < SHORTEST_MASKED) continue;
+        for (const spelling of spellingsOf(form)) known.add(spelling);
       }
     }
+    this.secrets = [...known].sort((a, b) => b.length - a.length);
   }
 
   redact(text: string): string {
@@ -30,6 +34,21 @@ export class Redactor {
     for (const secret of this.secrets) masked = maskCutOff(masked, secret);
     return masked;
   }
+}
+
+/** As it is, in JSON, in JSON that a JSON string holds, in a URL, in a form, and as the base64 that shows bytes. */
+function spellingsOf(secret: string): string[] {
+  const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
+  const bytes = Buffer.from(secret);
+  return [
+    secret,
+    inJson(secret),
+    inJson(inJson(secret)),
+    // Reading the bytes back replaces half a surrogate pair, which would throw.
+    encodeURIComponent(bytes.toString()),
+    new URLSearchParams({ '': secret }).toString().slice(1),
+    bytes.toString('base64').replace(/=+$/, ''),
+  ];
 }
 
 /** A peer's answer is quoted only in part, and the cut may fall inside a secret. */

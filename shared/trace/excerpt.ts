@@ -1,4 +1,4 @@
-import { storeValue } from '../values/stored.js';
+import { taggedJson } from '../values/stored.js';
 import type { Value } from '../values/value.js';
 
 const MOST_CHARACTERS = 2000;
@@ -9,5 +9,5 @@ export function shortened(text: string): string {
 
 /** A value as one line, with the app's secrets masked before it is cut short. */
 export function excerptOf(value: Value, redact: (text: string) => string): string {
-  return shortened(redact(storeValue(value)));
+  return shortened(redact(taggedJson(value)));
 }

@@ -16,6 +16,12 @@ export function storeValue(value: Value): string {
   return needsTags(value) ? TAGGED + stringifyJsonPlainly(tag(value), {}) : stringifyJsonPlainly(value, {});
 }
 
+/** The JSON of `storeValue` without its mark, for people to read. */
+export function taggedJson(value: Value): string {
+  const line = storeValue(value);
+  return line[0] === TAGGED ? line.slice(1) : line;
+}
+
 export function loadValue(line: string): Value {
   return line[0] === TAGGED ? untag(parseAnyDepth(line.slice(1))) : parseAnyDepth(line);
 }

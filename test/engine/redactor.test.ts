@@ -13,3 +13,23 @@ test.each([
   redactor.learn(['correct-horse-battery']);
   expect(redactor.redact(text)).toBe(masked);
 });
+
+test.each([
+  String.raw`pa"ss\w0rd/ +x`,
+  String.raw`pa\"ss\\w0rd/ +x`,
+  String.raw`pa\\\"ss\\\\w0rd/ +x`,
+  'pa%22ss%5Cw0rd%2F%20%2Bx',
+  'pa%22ss%5Cw0rd%2F+%2Bx',
+  'cGEic3NcdzByZC8gK3g',
+])('a secret is masked where it is spelled %s', (spelling) => {
+  const redactor = new Redactor();
+  redactor.learn([String.raw`pa"ss\w0rd/ +x`, 'half\ud800']);
+  expect(redactor.redact(`got ${spelling}.`)).toBe('got [secret].');
+});
+
+test('a secret that holds another is masked whole', () => {
+  const redactor = new Redactor();
+  redactor.learn(['shop']);
+  redactor.learn(['shop-correct-horse']);
+  expect(redactor.redact('got shop-correct-horse for shop.')).toBe('got [secret] for [secret].');
+});
