@@ -3,7 +3,7 @@ import type { QueueWriter } from '../shared/buffers/queue.js';
 import { QueueSender } from '../shared/buffers/queue-sender.js';
 import { firstDelivery, type Identity, identities, newLineage } from '../shared/engine/delivery.js';
 import { createEvent } from '../shared/event.js';
-import type { Value } from '../shared/values/value.js';
+import type { Value, ValueRecord } from '../shared/values/value.js';
 
 /** Puts new events in the queue of the buffer `step`. */
 export class BufferSender {
@@ -22,10 +22,10 @@ export class BufferSender {
     this.sender = new QueueSender({ blobs: undefined, deadLetters, destinationOf: () => ({ queue, entryStep: step }) });
   }
 
-  async send(values: readonly Value[]): Promise<void> {
+  async send(values: readonly Value[], meta?: ValueRecord): Promise<void> {
     await this.sender.send(
       values.map((value, at) => ({
-        ...firstDelivery(this.step, this.port, createEvent(value), ''),
+        ...firstDelivery(this.step, this.port, createEvent(value, meta), ''),
         ...this.identityOf(this.sent + at),
       })),
     );

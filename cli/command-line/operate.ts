@@ -42,6 +42,7 @@ export function addOperateCommands(program: Command): void {
     .description('Show what became of an event: one that it sends, or one with a given id')
     .argument('<event>', 'a JSON record, array or string to send, or an id such as a 202 has in Groundwire-Event-Id')
     .option('--to <name>', "the source or buffer to send to (default: the app's only one)")
+    .option('--meta <json>', 'the metadata of an event that is sent, as a JSON record')
     .addOption(
       new Option('--wait <duration>', 'how long to follow an event that is sent')
         .argParser(durationArgument)

@@ -13,7 +13,10 @@ import { knownApps } from '../../local/store/known-apps.js';
 import { Store, storeWriter } from '../../local/store/store.js';
 import { SENT_PORT } from '../../shared/engine/delivery.js';
 import { followedLineage, sourceIdOf, timeOfId } from '../../shared/engine/event-id.js';
+import { messageOf } from '../../shared/failure.js';
 import type { TraceRecord } from '../../shared/trace/record.js';
+import { parseJson } from '../../shared/values/json.js';
+import { isRecord, type ValueRecord } from '../../shared/values/value.js';
 import { withDeadLetters } from '../common/dead-letters.js';
 import { readEvents } from '../common/read-events.js';
 import { openLocalTarget, type TargetFlags } from '../common/target.js';
@@ -23,9 +26,11 @@ const CLAIM_MS = 5000;
 const DAY_MS = 86_400_000;
 const NOTHING =
   'no drop, retry or dead letter is recorded for it: it may have been delivered, or be on its way or in a window';
+const OWN_ID = "an id that a source was given, such as an SQS message's, follows the source's name: SOURCE:ID";
 
 interface TraceFlags extends TargetFlags {
   readonly to?: string | undefined;
+  readonly meta?: string | undefined;
   readonly wait: number;
   readonly since?: number | undefined;
   readonly json?: boolean;
@@ -41,12 +46,25 @@ interface Target {
 export async function trace(given: string, flags: TraceFlags): Promise<number> {
   const isEvent = /^\s*[{["]/.test(given);
   if (!isEvent && !isEventId(given)) throw new Error(`\`${printable(given)}\` is neither JSON nor an event's id`);
-  if (!isEvent && flags.to !== undefined) throw new Error('--to is for an event that is sent, and not for an id');
+  for (const flag of ['to', 'meta'] as const)
+    if (!isEvent && flags[flag] !== undefined)
+      throw new Error(`--${flag} is for an event that is sent, and not for an id`);
+  const meta = flags.meta === undefined ? undefined : readMeta(flags.meta);
   const target = flags.app === undefined ? await localTarget(flags, isEvent) : await deployedTarget(flags.app, flags);
-  const way = await (isEvent ? follow(given, target, flags) : find(given, target, flags));
+  const way = await (isEvent ? follow(given, meta, target, flags) : find(given, target, flags));
   if (flags.json) await printLine(JSON.stringify(way));
   else await printLine(describeWay(way));
   return way.isFound ? 0 : 1;
+}
+
+function readMeta(json: string): ValueRecord {
+  try {
+    const meta = parseJson(json);
+    if (isRecord(meta)) return meta;
+  } catch (thrown) {
+    throw new Error(`--meta is not JSON: ${messageOf(thrown)}`);
+  }
+  throw new Error('--meta must be a record, such as {"route": "/stripe"}');
 }
 
 async function find(id: string, { source, defaultSinceMs }: Target, { since }: TraceFlags): Promise<Way> {
@@ -58,13 +76,14 @@ async function find(id: string, { source, defaultSinceMs }: Target, { since }: T
     sinceMs > (madeAtMs ?? 0)
       ? [`records before ${new Date(sinceMs).toISOString()} were not searched; see --since`]
       : [];
-  return way.isFound ? way : { ...way, notes: [NOTHING, ...way.notes, ...searched] };
+  const hint = madeAtMs === undefined && !id.includes(':') ? [OWN_ID] : [];
+  return way.isFound ? way : { ...way, notes: [NOTHING, ...hint, ...way.notes, ...searched] };
 }
 
-async function follow(json: string, target: Target, { wait }: TraceFlags): Promise<Way> {
+async function follow(json: string, meta: ValueRecord | undefined, target: Target, { wait }: TraceFlags): Promise<Way> {
   const lineage = followedLineage();
   const [id, startMs, sender] = [sourceIdOf({ lineage, index: 0 }), Date.now(), target.senderFor(lineage)];
-  for await (const value of readEvents([json])) await sender.send([value]);
+  for await (const value of readEvents([json])) await sender.send([value], meta);
   process.stderr.write(`sent ${id} to ${printable(sender.step)}\n`);
   let records: TraceRecord[] = [];
   let isSettled = false;

@@ -107,3 +107,36 @@ test('an event that a stateful step refused keeps its id, and a secret in a reas
   expect(app.read('.groundwire/trace.jsonl')).not.toContain('hunter2');
   expect(JSON.parse((await command('dlq', 'list', '--json', '--event', id)).stdout).step).toBe('once');
 });
+
+test.each(['run', 'emulate'])('under %s a sent event has its --meta, and shows no escaped secret', async (verb) => {
+  const app = project({
+    'app.wire.ts': appOf(`events
+      .map('sign', (_, { meta, secrets: { key } }) => ({ id: meta.webhook.id, key, bytes: Buffer.from(key) }),
+        { secrets: { key: '\${env:KEY}' } })
+      .to('out', () => {});`),
+  });
+  const { command } = await serve(app, [verb, '.'], { KEY: 'pa"ss\\word-1' });
+  const { stdout } = await command('trace', '{}', '--meta', '{"webhook": {"id": "try-1"}}', '--wait', '2m');
+  expect(stdout).toContain('  {"id":"try-1","key":"[secret]","bytes":{"$bytes":"[secret]"}}\n');
+  expect((await command('trace', '{}', '--meta', '[]')).stderr).toContain('--meta must be a record');
+  expect((await command('trace', '{}', '--meta', '{')).stderr).toContain('--meta is not JSON');
+  expect((await command('trace', 'an-id', '--meta', '{}')).stderr).toContain('--meta is for an event that is sent');
+});
+
+test('an old record is not taken for where the event is now', async () => {
+  let outages = 1;
+  const peer = await startPeer(({ n }) => (n === 1 || n === 10 ? 422 : n === 2 && outages-- > 0 ? 503 : 200));
+  const app = project({ 'app.wire.ts': appOf(`events.to('out', 'http_client', { url: '${peer.url}' });`) });
+  const { running, post, traced, command } = await serve(app, ['run', '.']);
+  const { id } = await post(numbered(11));
+  await running.waitFor(() => peer.bodies.length === 9);
+  await running.stop();
+  expect(await traced(`${id}:2`, /attempt 1 failed/)).toContain('how the retry at out ended is not recorded');
+  expect(await traced(id, /it is the dead letter/)).not.toContain('not among');
+
+  await command('dlq', 'purge', '--yes', '--where', 'n=1');
+  const { stdout } = await command('trace', id);
+  expect(stdout).toMatch(/:1 +out +dead letter: HTTP 422; it is not among the dead letters now\n/);
+  expect(stdout).toMatch(/:10 +out +dead letter: HTTP 422\n/);
+  expect((await command('trace', '623527cc-950c-413e-a249-d0509ed8724e')).stdout).toContain('SOURCE:ID');
+});
