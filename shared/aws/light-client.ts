@@ -63,10 +63,16 @@ export class LightClient {
         return JSON.parse(reply.text || '{}');
       } catch (thrown) {
         const refusal = thrown instanceof ServiceError ? thrown : undefined;
+        if (refusal === undefined && !signal?.aborted) this.closeIdleSockets();
         if (attempt === MAX_ATTEMPTS || signal?.aborted || refusal?.isTransient === false) throw thrown;
         await sleep(Math.random() * (refusal?.isThrottled ? 250 : 50) * 2 ** attempt);
       }
     }
+  }
+
+  /** Connections die together while a function is frozen, and each would use up an attempt. */
+  private closeIdleSockets(): void {
+    for (const socket of Object.values(this.agent.freeSockets).flat()) socket?.destroy();
   }
 
   private post(action: string, body: Buffer, signal: AbortSignal | undefined): Promise<Reply> {

@@ -25,18 +25,22 @@ function answerTo({ Entries = [] }) {
 /** Gives the scripted answers first, and then good ones. */
 async function aws(script = []) {
   const requests = [];
+  const sockets = [];
+  let forgotten = [];
   const server = createServer(async (request, response) => {
     const text = Buffer.concat(await request.toArray()).toString();
     requests.push({ method: request.method, path: request.url, headers: request.headers, text });
     const { status, body } = script.shift() ?? answerTo(JSON.parse(text));
-    if (status === undefined) request.socket.destroy();
+    sockets.push(request.socket);
+    if (status === undefined || forgotten.includes(request.socket)) request.socket.destroy();
     else response.writeHead(status).end(body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   const endpoint = `http://127.0.0.1:${server.address().port}`;
   inLambda({ AWS_ENDPOINT_URL: endpoint });
-  return { requests, endpoint };
+  // Like a NAT gateway, which says nothing until the connection is used again.
+  return { requests, endpoint, forgetConnections: () => (forgotten = [...sockets]) };
 }
 
 function inLambda(more) {
@@ -110,6 +114,15 @@ it("fails at once on a refusal, under the SDK's name for it", async () => {
   for (const sdkOptions of [undefined, { endpoint }])
     await expect(send(sdkOptions)).rejects.toMatchObject({ name: 'QueueDoesNotExist', message: 'why' });
   expect(requests).toHaveLength(2);
+});
+
+it('gets through when all its idle connections have died, as in a freeze', async () => {
+  const { requests, forgetConnections } = await aws();
+  const queue = new SqsQueue(sqsOfFunction('eu-west-1'), URL_OF_QUEUE);
+  await Promise.all(Array.from({ length: 8 }, () => queue.send([{ body: 'before', delayMs: 0 }])));
+  forgetConnections();
+  await queue.send([{ body: 'after', delayMs: 0 }]);
+  expect(requests.filter(({ text }) => text.includes('after'))).toHaveLength(2);
 });
 
 it('gives up after four attempts', async () => {
