@@ -87,7 +87,7 @@ export class FunctionRuntime {
     this.engine = new Engine(steps, host, (step) => Object.hasOwn(routes, step));
     this.hasUserCode = steps.some(hasUserCode);
     if (this.hasUserCode) surviveStrayErrors((message) => this.log.error(this.engine.redact(message)));
-    if (program.directMs !== undefined) this.engine.hurry();
+    if (program.hurry) this.engine.hurry(program.hurry);
     this.telemetry = new Telemetry(program, this.engine);
     this.probe = process.env[PROBE_VARIABLE] ? new Probe(this.engine) : undefined;
     host.tap = this.probe?.tap;
@@ -118,8 +118,7 @@ export class FunctionRuntime {
 
   /** Runs one invocation's work within its time. Nothing is left running after it, as the process is then frozen. */
   async invoke<T>(invocation: Invocation, work: () => Promise<T>): Promise<T> {
-    const budgetMs = Math.min(budgetOf(invocation.getRemainingTimeInMillis()), this.program.directMs ?? Infinity);
-    this.engine.setDeadline(Date.now() + budgetMs);
+    this.engine.setDeadline(Date.now() + budgetOf(invocation.getRemainingTimeInMillis()));
     this.tracer.renew();
     try {
       return await this.asOwnWork(work);

@@ -60,6 +60,10 @@ function outlineSource(source: PlannedStep, layout: Layout, queues: Queues): Fun
   return { name, trigger, subject: name, steps, worker, reads, retryQueue };
 }
 
+export function workerNameOf(buffer: string): string {
+  return `${buffer}/worker`;
+}
+
 function outlineWorker(
   buffer: string,
   workerSteps: ReadonlySet<string>,
@@ -85,7 +89,7 @@ function outlineWorker(
     ...[...sources].map((name) => inWorker(layout.get(name))),
   ];
   return {
-    ...{ name: `${buffer}/worker`, subject: buffer, worker: buffer, steps, socketVariables },
+    ...{ name: workerNameOf(buffer), subject: buffer, worker: buffer, steps, socketVariables },
     trigger: queues.get(buffer).fifo ? 'ordered-worker' : 'worker',
     reads: queues.inboxesOf(buffer),
     retryQueue: queues.retryQueueOf(buffer),

@@ -22,9 +22,13 @@ function fitsInRequest(planned: PlannedStep): boolean {
   return !buffer && !stateful && !isSource && !rateOf(planned) && !connector?.aws.gatherS && !connector?.aws.objects;
 }
 
-/** The source's links, with those into a buffer going through it: a wire file's source always has one. */
-export function directTargets(targets: readonly Target[], get: Lookup): Target[] {
-  const isPassed = (planned: PlannedStep): boolean => Boolean(planned.buffer) && !mustBeQueued(planned);
+/**
+ * The source's links, with those into its own buffer going through it. Its dead letters are redriven to that buffer's
+ * worker, which does not have the steps behind any other.
+ */
+export function directTargets(targets: readonly Target[], ownBuffer: string | undefined, get: Lookup): Target[] {
+  const isPassed = (planned: PlannedStep): boolean =>
+    planned.step.name === ownBuffer && Boolean(planned.buffer) && !mustBeQueued(planned);
   return targets.map((target) => (isPassed(get(target.step)) ? { ...target, port: THROUGH_PORT } : target));
 }
 

@@ -88,7 +88,7 @@ export class Layout {
   /** The buffer behind the source stays as it is, for retries and for events that were queued before the change. */
   private deliverDirectly(source: PlannedStep): void {
     const get = (name: string): PlannedStep => this.get(name);
-    const links = mapRecord(source.step.links, (targets) => directTargets(targets, get));
+    const links = mapRecord(source.step.links, (targets) => directTargets(targets, this.bufferBehind(source), get));
     this.steps.set(source.step.name, { ...source, step: { ...source.step, links } });
     this.directSteps.set(source.step.name, directSteps(Object.values(links).flat(), get));
   }

@@ -5,9 +5,9 @@ import { mapRecord } from '../../shared/values/value.js';
 import { Code, type Unlinked } from '../code.js';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { suggest } from '../diagnostics/suggest.js';
-import { type Plan, type PlannedStep, targetsOf } from '../plan/plan.js';
+import { instanceOf, type Plan, type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
-import { cutIntoFunctions, type FunctionOutline, withoutConnector } from './cut.js';
+import { cutIntoFunctions, type FunctionOutline, withoutConnector, workerNameOf } from './cut.js';
 import { DEAD_LETTERS_VARIABLE, type Deployment, type FunctionPlan, variableFor } from './deployment.js';
 import { directTimeOf } from './direct.js';
 import { metricsHoldOf } from './latency.js';
@@ -99,7 +99,7 @@ function planFunction(
       queueVariables: Object.fromEntries(used.map((queue) => [variableFor('QUEUE', queue), queue])),
       grants: [
         ...[...needs, ...steps].flatMap(({ grants }) => grants ?? []),
-        ...writtenGrantsOf(name, plan.settings.values),
+        ...writtenGrantsOf(granteesOf(outline, layout), plan.settings.values),
       ],
       rates,
       trustsAmazon: needs.some(({ trustsAmazon }) => trustsAmazon),
@@ -116,7 +116,7 @@ function planFunction(
         whileDelayed: whileDelayed && variableFor('QUEUE', whileDelayed),
       })),
       detourQueue: trigger === 'worker' && writes.includes(retryQueue) ? variableFor('QUEUE', retryQueue) : undefined,
-      directMs,
+      hurry: directMs === undefined ? undefined : { withinMs: directMs, exempt: answeringInstancesOf(name, layout) },
       metricsHoldMs: metricsHoldOf(directMs, plan.settings.values),
       metricsSteps: metricsSources.map(({ step }) => step.name),
       cursors: keepsCursors ? Code.exported('aws/table-cursors', 'tableCursors') : undefined,
@@ -159,9 +159,21 @@ function routesOf(
   return Object.fromEntries(routes.flatMap(([name, route]) => (route ? [[name, route]] : [])));
 }
 
-function writtenGrantsOf(name: string, { grants = [], functions }: Settings): AwsGrant[] {
-  const own = Object.hasOwn(functions, name) ? functions[name]?.grants : undefined;
-  return [...grants, ...(own ?? [])].flatMap(({ actions, resources }) => resources.map((arn) => ({ actions, arn })));
+/** A server and the steps that make its answer. No worker can finish these for it, as the request is then over. */
+function answeringInstancesOf(source: string, layout: Layout): string[] {
+  return [source, ...(layout.stepsInRequest.get(source) ?? [])].map((name) => instanceOf(layout.get(name)));
+}
+
+/** The function's name, and that of the worker whose sinks or functions it runs directly, as it needs their rights. */
+function granteesOf({ name, worker }: FunctionOutline, layout: Layout): string[] {
+  const kinds = [...(layout.directSteps.get(name) ?? [])].map((step) => layout.get(step).step.kind);
+  const standsIn = worker !== undefined && (kinds.includes('connector') || kinds.includes('function'));
+  return standsIn ? [name, workerNameOf(worker)] : [name];
+}
+
+function writtenGrantsOf(names: readonly string[], { grants = [], functions }: Settings): AwsGrant[] {
+  const own = names.flatMap((name) => (Object.hasOwn(functions, name) && functions[name]?.grants) || []);
+  return [...grants, ...own].flatMap(({ actions, resources }) => resources.map((arn) => ({ actions, arn })));
 }
 
 function checkFunctions(

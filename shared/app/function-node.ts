@@ -107,7 +107,7 @@ class FunctionNode extends Node<FunctionStep> {
     const sink: ConnectorStep = { ...step, kind: 'connector', open, fedPorts: ['in'] };
     const handle = new ConnectorHandle(sink, context, { emit: async () => {}, isLinked: () => true });
     context.hasAsyncFunction = true;
-    this.waiting = new ConnectorNode(sink, context, handle, new SinkLane(handle, context));
+    this.waiting = new ConnectorNode(sink, context, handle, new SinkLane(sink, handle, context));
     // What a function passes on has not been delivered, so the outcome is read here.
     this.waiting.conclude = (item, outcome) => {
       if (outcome && 'failure' in outcome) this.failed(item, outcome.failure);

@@ -1,3 +1,4 @@
+import type { Hurry } from '../engine/engine-context.js';
 import type { PipelineStep, Step } from '../engine/step.js';
 import type { TraceLevel } from '../trace/record.js';
 import type { ReadText } from './fetch-reference.js';
@@ -33,8 +34,8 @@ export interface FunctionProgram {
   readonly deadLetters: string;
   /** For a worker that need not keep order: where events wait while the queue that they are for fails. */
   readonly detourQueue?: string | undefined;
-  /** For a source that delivers directly: how long a request's steps may take. */
-  readonly directMs?: number | undefined;
+  /** For a source that delivers directly: how long a request's steps may take, unless its answer depends on them. */
+  readonly hurry?: Hurry | undefined;
   /** How long counts that hold no bad news may be kept back, so that a busy function logs fewer lines. */
   readonly metricsHoldMs?: number | undefined;
   /** The `metrics` sources that the function reports to. */

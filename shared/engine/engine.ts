@@ -17,7 +17,7 @@ import {
   THROUGH_PORT,
   TICK_PORT,
 } from './delivery.js';
-import { EngineContext } from './engine-context.js';
+import { EngineContext, type Hurry } from './engine-context.js';
 import { isFollowed } from './event-id.js';
 import type { Host } from './host.js';
 import { FreshItem, Job, type JobItem, toJobItem } from './job.js';
@@ -79,9 +79,9 @@ export class Engine {
     this.context.budgetMs = deadlineMs - Date.now();
   }
 
-  /** From now on, a step that the deadline cuts short has not failed: a worker will give it its whole time. */
-  hurry(): void {
-    this.context.isHurried = true;
+  /** From now on, steps have less time. One that is cut short has not failed: a worker will give it its whole time. */
+  hurry(hurry: Hurry): void {
+    this.context.hurry = hurry;
   }
 
   /** From now on, events that have made a hop are queued and not written, so that a loop cannot keep the engine busy. */
@@ -256,7 +256,7 @@ export class Engine {
         );
       },
     });
-    const lane: SinkLane = new SinkLane(handle, this.context, pacing);
+    const lane: SinkLane = new SinkLane(step, handle, this.context, pacing);
     return { handle, lane };
   }
 

@@ -112,7 +112,7 @@ export abstract class Node<Kind extends Step = Step> {
   /** Retries or dead-letters an event. If `err` is linked, a permanent failure sends `errorEvent` there instead. */
   fail(item: JobItem, failure: Failure, errorEvent: () => Event | readonly Event[], ordinal = 0): void {
     const handler: FaultHandler | undefined = this.step.kind === 'buffer' ? undefined : this.step.handler;
-    if (failure instanceof NoAttempt || (!failure.permanent && this.context.isOutOfHurriedTime)) {
+    if (failure instanceof NoAttempt || (!failure.permanent && this.context.isOutOfHurriedTime(this.step))) {
       this.requeue(item, 0);
     } else if (handler !== undefined) {
       item.job.retain();
@@ -194,7 +194,8 @@ export abstract class Node<Kind extends Step = Step> {
   private retry(item: JobItem, afterMs: number): void {
     const nowMs = Date.now();
     const { retryingSinceMs = nowMs } = item;
-    const limitMs = Math.min(retryingSinceMs + LONGEST_RETRYING_IN_PLACE_MS, this.context.deadlineMs);
+    const { deadlineMs } = this.context.timeLimitOf(this.step);
+    const limitMs = Math.min(retryingSinceMs + LONGEST_RETRYING_IN_PLACE_MS, deadlineMs);
     if (afterMs > LONGEST_WAIT_IN_PLACE_MS || nowMs + afterMs >= limitMs) {
       // A retry policy has limits of its own. Only the hop limit ends a handler's endless retries.
       this.postpone(item.waitedMs === undefined ? item : withoutHop(item), afterMs);

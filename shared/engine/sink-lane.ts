@@ -11,6 +11,7 @@ import type { JobItem } from './job.js';
 import { failureOf, mapFailure, NoAttempt } from './outcomes.js';
 import type { Pacing, WriteMeter } from './pacing.js';
 import { waitWhileDown } from './retry-policy.js';
+import type { ConnectorStep } from './step.js';
 
 const DEFAULT_BATCH = 1000;
 const DEFAULT_WRITE_TIMEOUT_MS = 10_000;
@@ -45,6 +46,7 @@ export class SinkLane {
   private connector: Connector | undefined;
 
   constructor(
+    private readonly step: ConnectorStep,
     private readonly handle: ConnectorHandle,
     private readonly context: EngineContext,
     readonly pacing?: Pacing,
@@ -147,8 +149,8 @@ export class SinkLane {
   }
 
   private isNearDeadline(nowMs: number): boolean {
-    const { deadlineMs, budgetMs, hasStoppedWriting } = this.context;
-    return hasStoppedWriting || deadlineMs - nowMs < Math.min(this.writeTimeoutMs, budgetMs / 2);
+    const { deadlineMs, budgetMs } = this.context.timeLimitOf(this.step);
+    return this.context.hasStoppedWriting || deadlineMs - nowMs < Math.min(this.writeTimeoutMs, budgetMs / 2);
   }
 
   private mayTry(node: ConnectorNode, item: JobItem, nowMs: number): boolean {
@@ -166,6 +168,10 @@ export class SinkLane {
 
   private get writeTimeoutMs(): number {
     return this.connector?.writeTimeoutMs ?? DEFAULT_WRITE_TIMEOUT_MS;
+  }
+
+  private get timeForWriteMs(): number {
+    return Math.min(this.writeTimeoutMs, this.context.timeLimitOf(this.step).deadlineMs - Date.now());
   }
 
   /** Until the sink is open, `deliver` writes nothing. */
@@ -196,8 +202,7 @@ export class SinkLane {
       // The sink's batch size is known only once it is open, so the first batch is cut again.
       if (!wasOpen) return this.returnToFront(node, items);
       const write = this.write.bind(this, this.connector, items, meter);
-      outcomes = await (meter?.run(Math.min(this.writeTimeoutMs, this.context.deadlineMs - Date.now()), write) ??
-        write());
+      outcomes = await (meter?.run(this.timeForWriteMs, write) ?? write());
     } catch (thrown) {
       this.handle.abandonOpening();
       outcomes = items.map(() => ({ failure: toFailure(thrown) }));
@@ -247,7 +252,7 @@ export class SinkLane {
   }
 
   private withinTime<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const timeoutMs = Math.round(Math.min(this.writeTimeoutMs, this.context.deadlineMs - Date.now()));
+    const timeoutMs = Math.round(this.timeForWriteMs);
     const abort = new AbortController();
     return new Promise((resolve, reject) => {
       const working = work(abort.signal);

@@ -6,15 +6,19 @@ import { callsOf, eventsOf, recorders } from '../support/recorder.js';
 
 const server = (more = '') => `{monitor, web, http_server, [{port, 8080}, {auth, none}${more}], _}.`;
 const DIRECT = ', {delivery, direct}, {direct_timeout_ms, 1500}';
+const JSON_TYPE = { 'content-type': 'application/json' };
 
 async function deploy(app, options = {}) {
   const calls = [];
-  const cloud = await emulate(app, (await synth(app)).dir, { onCall: (call) => calls.push(call), ...options });
+  const { dir, template } = await synth(app);
+  const cloud = await emulate(app, dir, { onCall: (call) => calls.push(call), ...options });
   const { url } = cloud.deployed.functions.find(({ trigger }) => trigger === 'http');
-  const headers = { 'content-type': 'application/json' };
   return {
     cloud,
-    post: async (event) => (await fetch(url, { method: 'POST', headers, body: JSON.stringify(event) })).status,
+    url,
+    template,
+    post: async (event) =>
+      (await fetch(url, { method: 'POST', headers: JSON_TYPE, body: JSON.stringify(event) })).status,
     sends: () => calls.filter(({ action }) => action === 'SendMessageBatch').length,
   };
 }
@@ -77,6 +81,61 @@ describe('with `delivery: direct`', () => {
     const reported = () => reports().reduce((sum, { delivered }) => sum + delivered, 0);
     await cloud.until(() => reported() === eventsOf(app, 'b').length);
     expect(cloud.emulator.violations).toEqual([]);
+  });
+
+  it('an answer keeps its whole time, while a slow step beside it is left to the worker', async () => {
+    const app = project({
+      'app.wire.ts': `import { setTimeout as sleep } from 'node:timers/promises';
+        import { app } from 'groundwire';
+        export default app((wire) => {
+          const web = wire.from('web', 'http_server', { port: 8080, auth: 'none', delivery: 'direct', direct_timeout_ms: 200 });
+          web.map('look_up', (event) => sleep(400, event)).reply('answer', ({ n }) => ({ twice: 2 * n }));
+          web.map('enrich', (event) => sleep(400, event)).to('print', 'stdout');
+        });`,
+    });
+    const { cloud, url, sends } = await deploy(app);
+    const answer = await fetch(url, { method: 'POST', headers: JSON_TYPE, body: '{"n":2}' });
+    expect([answer.status, await answer.text(), sends()]).toEqual([200, '{"twice":4}', 1]);
+    await cloud.drained();
+    expect([cloud.printed(), await cloud.deadLetters()]).toEqual([[{ n: 2 }], []]);
+  });
+
+  it("a sink has its worker's grants, and a dead letter from behind either of two buffers can be redriven", async () => {
+    const app = project({
+      'groundwire.yaml': `sources: { web: { delivery: direct } }
+functions: { first/worker: { grants: [{ actions: ["ses:SendEmail"], resources: ["*"] }] } }`,
+    });
+    app.write(
+      'app.wire.ts',
+      `import { existsSync } from 'node:fs';
+      import { app } from 'groundwire';
+      const check = (name) => (event) => {
+        if (existsSync(${JSON.stringify(app.path('mended'))})) return { ...event, name };
+        throw Object.assign(new Error('broken'), { permanent: true });
+      };
+      export default app((wire) => {
+        const web = wire.from('web', 'http_server', { port: 8080, auth: 'none' });
+        for (const name of ['first', 'second']) web.buffer(name).map(name + '_check', check(name)).to(name + '_print', 'stdout');
+      });`,
+    );
+    const { cloud, post, template } = await deploy(app);
+    expect(await post({ n: 1 })).toBe(202);
+    await cloud.until(async () => (await cloud.depth()).dead === 2);
+    app.write('mended', '');
+    expect((await cloud.cli(['dlq', 'redrive'])).stderr).toContain('2 dead letters redriven');
+    await cloud.drained();
+    expect(await cloud.deadLetters()).toEqual([]);
+    expect(
+      cloud
+        .printed()
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(['first', 'second']);
+
+    const granted = resourcesOf(template, 'AWS::IAM::Policy').filter((one) =>
+      /ses:SendEmail/.test(JSON.stringify(one)),
+    );
+    expect(granted.map(([id]) => /first|second|web/i.exec(id)[0].toLowerCase()).sort()).toEqual(['first', 'web']);
   });
 
   it('events that were queued before the change are still delivered, and no queue is replaced', async () => {
