@@ -1,4 +1,5 @@
 // The `latency` setting: how long an event may wait for company on its whole way, shared among the queues on it.
+import type { PlannedStep } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import type { Layout } from './layout.js';
 
@@ -17,6 +18,12 @@ export function windowFor(latencyMs: number, layout: Layout): number {
 
 export function batchFor(windowS: number): number {
   return Math.min(LARGEST_BATCH, BATCH_A_SECOND * windowS);
+}
+
+/** Instances gather apart, so a waiting event is passed by later ones. A window with no lateness expects late events. */
+export function isOvertakenWithin(latencyMs: number, { stateStep }: PlannedStep): boolean {
+  const latenessMs = stateStep?.latenessMs ?? 0;
+  return latenessMs > 0 && latenessMs < latencyMs;
 }
 
 /** An event waits in each standard buffer, and again after each keeper, whose output goes back to a worker. */

@@ -4,6 +4,7 @@ import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import { type PlannedStep, targetsOf } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { directTimeOf, mustBeQueued } from './direct.js';
+import { isOvertakenWithin } from './latency.js';
 import type { Layout } from './layout.js';
 import { fitsReceives } from './rates.js';
 import type { TriggerReport } from './triggers/definition.js';
@@ -30,6 +31,11 @@ export function checkDeployable(layout: Layout, settings: Settings, diagnostics:
     if (planned.stateStep?.lacksLateness) {
       const message = `\`${step.label}\` has no \`lateness\`, and queues on AWS reorder events, so some will be late`;
       diagnostics.warning('no-lateness', place, message, 'give it one such as 30s, or 0s if that is meant');
+    }
+
+    if (settings.latency && isOvertakenWithin(settings.latency, planned) && !isBehindFifo(planned, layout)) {
+      const message = `\`latency\` lets events overtake each other by more than the \`lateness\` of \`${step.label}\`, so some will be late`;
+      diagnostics.warning('no-lateness', place, message, 'give it more `lateness` than `latency`');
     }
 
     if (!fitsFifoBuffer(planned, layout)) {

@@ -1,6 +1,7 @@
 // What the bill would be with another setting, and what that setting gives up.
 import { DEFAULT_DIRECT_MS } from '../../shared/connectors/http/server-options.js';
 import { directTimeOf } from '../aws/direct.js';
+import { isOvertakenWithin } from '../aws/latency.js';
 import type { Plan } from '../plan/plan.js';
 import type { Settings } from '../settings.js';
 
@@ -36,6 +37,7 @@ export function withoutTuning(plan: Plan): Plan {
 export function changesOpenTo({ steps, settings }: Plan): Change[] {
   const { latency, invocation_logs, dashboard } = settings.values;
   const isQueued = steps.some((one) => one.connector?.aws.source?.kind === 'http' && directTimeOf(one) === undefined);
+  const makesLate = steps.some((one) => isOvertakenWithin(SUGGESTED_LATENCY_S * 1000, one));
   const changes: (Change | false)[] = [
     isQueued && {
       setting: 'delivery: direct',
@@ -44,7 +46,7 @@ export function changesOpenTo({ steps, settings }: Plan): Change[] {
     },
     (latency ?? 0) < SUGGESTED_LATENCY_S * 1000 && {
       setting: `latency: ${SUGGESTED_LATENCY_S}s`,
-      givesUp: 'a queued event may wait that long for others',
+      givesUp: `a queued event may wait that long for others${makesLate ? ', and a window needs more `lateness`' : ''}`,
       apply: (plan) => withSettings(plan, { latency: SUGGESTED_LATENCY_S * 1000 }),
     },
     invocation_logs && {

@@ -108,7 +108,10 @@ export const DIAGNOSTIC_CODES = {
   'no-app': ['A TypeScript file does not give an app.', 'Write `export default app(...)`.'],
   'no-break-space': ['The file has a no-break space, which comes with text copied from a page.', 'Type a space.'],
   'no-effect': ['Something in a Tremor file is accepted, but does nothing.', 'Remove it, or correct its name.'],
-  'no-lateness': ['A window has no `lateness`, and on AWS events reach it out of order.', 'Give it one, if only `0s`.'],
+  'no-lateness': [
+    'A window has no `lateness`, or less than `latency`, and on AWS events reach it out of order.',
+    'Give it more, or `0s` if none is meant.',
+  ],
   'not-constant': [
     'A value that is needed before any event arrives depends on an event.',
     'Use literals, constants and arguments only.',

@@ -64,7 +64,13 @@ export function compileStateStep({ type, place, times, functions, meaning, confi
     stateful: true,
     partitionable: functions.key !== undefined,
     stateShape: shape,
-    stateStep: { type, summary: summaryOf(type, times), remembersMs: times.forMs, lacksLateness },
+    stateStep: {
+      type,
+      summary: summaryOf(type, times),
+      remembersMs: times.forMs,
+      lacksLateness,
+      latenessMs: times.latenessMs,
+    },
     buffers: [],
     config,
   };

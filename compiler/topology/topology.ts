@@ -26,6 +26,7 @@ export interface StateStep {
   readonly remembersMs?: number | undefined;
   /** It is a window whose `lateness` is not written. */
   readonly lacksLateness: boolean;
+  readonly latenessMs?: number | undefined;
 }
 
 export interface CompiledPipeline {

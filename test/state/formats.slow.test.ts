@@ -104,6 +104,22 @@ test('a window without `lateness` is warned of before it is deployed', async () 
   expect(await Promise.all([warned(''), warned(', {lateness, "0s"}')])).toEqual([true, false]);
 });
 
+test('so is one whose `lateness` is less than `latency`, and `cost` says so when it suggests that', async () => {
+  const appWith = (lateness, settings) =>
+    project({
+      ...wire(`{sink, window, [{size, "1m"}, {lateness, "${lateness}"}]}.`, '{stack, [window, out]}.'),
+      'groundwire.yaml': settings,
+    });
+  const [short, long, cost] = await Promise.all([
+    appWith('5s', 'latency: 20s').run(['graph', '.', '--aws']),
+    appWith('30s', 'latency: 20s').run(['graph', '.', '--aws']),
+    appWith('5s', 'dashboard: false').run(['cost', '.', '--rate', '100/s']),
+  ]);
+  expect(short.stderr).toContain('warning[no-lateness]: `latency` lets events overtake');
+  expect([long.status, long.stderr.includes('no-lateness')]).toEqual([0, false]);
+  expect(cost.stdout).toMatch(/a\s+window\s+needs\s+more\s+`lateness`/);
+});
+
 test('`graph --aws` and `cost` name each step', async () => {
   const app = project(APPS.wire('10s'));
   const [graph, cost] = await Promise.all([app.run(['graph', '.', '--aws']), app.run(['cost', '.', '--rate', '1/s'])]);
