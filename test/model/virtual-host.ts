@@ -39,6 +39,7 @@ export class VirtualHost implements Host {
   private run: LocalRun | undefined;
   private app = '';
   private deaths = 0;
+  private keepsState = false;
   private effectsLeft: number | undefined;
 
   constructor(
@@ -72,6 +73,7 @@ export class VirtualHost implements Host {
     await this.abandonRun();
     this.isDead = false;
     this.app = app;
+    this.keepsState = keepState;
     this.run = new LocalRun({ dataDir: this.dataDir, keepState, writeLog: this.writeLog });
     await this.run.apply(this.plans.get(app) as Plan);
     await this.wait(0);
@@ -99,7 +101,9 @@ export class VirtualHost implements Host {
       // LMDB sets a timer after a read, so to look after every timer would take the clock on by 1 ms at a time.
       if (!engine.isIdle || Date.now() < lookAtMs) return false;
       lookAtMs = Date.now() + 1000;
-      return this.running.summary().waiting === 0;
+      const { waiting, held } = this.running.summary();
+      // Only a keeper's batch is sure to have a timeout.
+      return waiting === 0 && (held === 0 || !this.keepsState);
     };
     await this.passUntil(hasCaughtUp, LONGEST_CATCH_UP_MS);
   }

@@ -54,7 +54,7 @@ it.each(times(SEEDS, (n) => n + 1))(
       await queue.pass(60_000);
       await queue.drain();
     } while (sent.wakeUps.length > 0);
-    expect(sent.dead).toEqual([]);
+    expect(sent.dead.map(({ reason }) => reason)).toEqual([]);
     expect(values().length).toBe(Object.keys(expected).length);
     expect(Object.fromEntries(values().map(({ key, start, value }) => [`${key} ${start}`, value]))).toEqual(expected);
   },
