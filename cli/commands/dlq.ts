@@ -158,7 +158,7 @@ async function editsIn(file: string): Promise<Map<string, Edit>> {
 }
 
 export async function redrive(ids: string[], flags: DlqFlags): Promise<number> {
-  const when = flags.app === undefined ? '; they go on in the running app, or in its next run' : '';
+  const when = flags.app === undefined ? ', to go on in the running app or in its next run' : '';
   const describe = (count: number): string => `${counted(count, 'dead letter')} redriven${count > 0 ? when : ''}`;
   if (flags.from !== undefined && ids.length > 0) throw new Error('give either ids or --from, which has its own');
   const edits = flags.from === undefined ? undefined : await editsIn(flags.from);

@@ -107,7 +107,8 @@ class FunctionNode extends Node<FunctionStep> {
     const sink: ConnectorStep = { ...step, kind: 'connector', open, fedPorts: ['in'] };
     const handle = new ConnectorHandle(sink, context, { emit: async () => {}, isLinked: () => true });
     context.hasAsyncFunction = true;
-    this.waiting = new ConnectorNode(sink, context, handle, new SinkLane(sink, handle, context));
+    const lane = new SinkLane(sink, handle, context, undefined, 'function');
+    this.waiting = new ConnectorNode(sink, context, handle, lane);
     // What a function passes on has not been delivered, so the outcome is read here.
     this.waiting.conclude = (item, outcome) => {
       if (outcome && 'failure' in outcome) this.failed(item, outcome.failure);

@@ -50,6 +50,7 @@ export class SinkLane {
     private readonly handle: ConnectorHandle,
     private readonly context: EngineContext,
     readonly pacing?: Pacing,
+    private readonly noun: 'sink' | 'function' = 'sink',
   ) {}
 
   push(node: ConnectorNode, item: JobItem): void {
@@ -263,7 +264,7 @@ export class SinkLane {
         }
         const cut =
           timeoutMs < Math.floor(this.writeTimeoutMs) ? ", which was all that its function's `timeout` left it" : '';
-        const timeout = new WriteTimeout(`the sink did not answer within ${timeoutMs} ms${cut}`);
+        const timeout = new WriteTimeout(`the ${this.noun} did not answer within ${timeoutMs} ms${cut}`);
         reject(timeout);
         abort.abort(timeout);
       };

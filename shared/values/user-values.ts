@@ -60,7 +60,11 @@ function convert(given: unknown, depth: number, meter: SizeMeter, fieldsOf: Fiel
   }
   const record: Record<string, Value> = {};
   for (const [key, item] of given instanceof Map ? given : fieldsOf(given)) {
-    if (item !== undefined) setKey(record, String(key), convert(item, depth + 1, meter, fieldsOf));
+    if (item === undefined) continue;
+    const name = String(key);
+    if (given instanceof Map && Object.hasOwn(record, name))
+      throw new Error(`two keys of a Map are the same as text: ${name}`);
+    setKey(record, name, convert(item, depth + 1, meter, fieldsOf));
   }
   return record;
 }

@@ -18,6 +18,7 @@ test.each([
   ['process: (event) => ({ next: { user: Promise.resolve(event) } })', 0, 'an event cannot hold a promise'],
   ['process() { process.exit(0); }', 1, 'error: a module ended the run with process.exit(0)'],
   [`setup: () => ${NEVER}, process() {}`, 1, 'cannot start `mine`: its `setup` did not finish within 10 s'],
+  ['process: () => ({ next: new Map([[{}, 1], [{}, 2]]) })', 0, 'two keys of a Map are the same as text'],
   [`destroy: () => ${NEVER}, process() {}`, 0, 'its `destroy` did not finish within 10 s'],
 ])('a sink with %s', async (members, status, message) => {
   const ended = await withSink(`export default { ${members} };`).run(['run', 'app.wire']);
