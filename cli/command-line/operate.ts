@@ -161,7 +161,10 @@ function partitionsArgument(text: string): number {
 }
 
 function addStateCommands(program: Command): void {
-  const state = program.command('state').description('Read, reset or split the saved state of steps');
+  const state = program
+    .command('state')
+    .description('Read, reset or split the saved state of steps')
+    .addHelpText('after', examples('state list', 'state show failures --app demo'));
   const commands = () => import('../commands/state.js');
   withTarget(state.command('list'))
     .description('List the steps that have saved state, and what was set aside')

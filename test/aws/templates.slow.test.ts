@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Stack, Validations } from 'aws-cdk-lib';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { AwsSolutionsChecks } from 'cdk-nag';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { findApps } from '../../compiler/app-files.js';
 import { compileApp } from '../../compiler/compile.js';
 import { Diagnostics } from '../../compiler/diagnostics/diagnostics.js';
@@ -65,10 +65,12 @@ describe('the apps in config/', () => {
     const work = project();
     const diagnostics = new Diagnostics();
     const bundledApps = [];
+    for (const name of ['ALERT_URL', 'API_URL', 'CHAT_URL']) vi.stubEnv(name, 'http://127.0.0.1:9/');
+    vi.stubEnv('PGHOST', '127.0.0.1');
     for (const files of ['config', 'examples'].flatMap((folder) => findApps(join(ROOT, folder)))) {
-      bundledApps.push(
-        await bundleApp(await compileApp(files, { purpose: 'synth', diagnostics }), work.dir, diagnostics),
-      );
+      const plan = await compileApp(files, { purpose: 'synth', diagnostics });
+      expect(plan, diagnostics.format()).toBeDefined();
+      bundledApps.push(await bundleApp(plan, work.dir, diagnostics));
     }
     const app = assemble(bundledApps, work.path('out'));
     // A queue that breaks the rules shows that they are being checked.

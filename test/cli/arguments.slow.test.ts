@@ -28,8 +28,8 @@ test.each([
 });
 
 test('invoke tells apart the apps of one assembly, and checks the time for a timer', async () => {
-  const app = project({ 'one.wire': TICKS, 'two.wire': TICKS });
-  for (const file of ['one.wire', 'two.wire']) await app.run(['synth', file, '--out', 'cdk.out']);
+  const app = project({ 'config/one.wire': TICKS, 'config/two.wire': TICKS });
+  await app.run(['synth', '--each', 'config', '--out', 'cdk.out']);
   const invoke = (...args) => app.run(['invoke', '--print', ...args]);
   expect((await invoke('worker', '1')).stderr).toContain('one:buffer/default/worker, two:buffer/default/worker');
   expect(await invoke('two:worker', '1')).toMatchObject({ status: 0 });

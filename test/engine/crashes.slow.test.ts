@@ -44,6 +44,8 @@ describe('the local store', () => {
       expect(status, stderr).toBe(0);
       return stdout.replace(/.*dead letters.*\n/, '').trim() === '';
     });
+    // The last window is held, not waiting, so `status` does not show it.
+    await last.waitFor(() => new Set(windowed().filter((n) => accepted.has(n))).size === accepted.size);
     await last.stop();
 
     expect(accepted.size).toBeGreaterThanOrEqual(4600);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateRawSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { project } from '../support/cli.js';
@@ -7,6 +8,8 @@ import { jsonLines } from '../support/recorder.js';
 import { costOf, STATELESS, WINDOW_OF_FIVE, webhook } from './apps.js';
 
 const REQUESTS = 5;
+/** The estimate is for a steady rate. At this one, a test also lasts until the keeper has filed its identities. */
+const PACE_MS = 270;
 const MONTH_HOURS = 730;
 const GB = 2 ** 30;
 
@@ -88,14 +91,17 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
     240_000,
   );
 
-  it('for requests that come at once to an app with `latency` and direct delivery, or nearly', async () => {
+  it('for a steady flow of requests to an app with `latency` and direct delivery, or nearly', async () => {
     const settings = 'latency: 10s\nsources: { web: { delivery: direct } }';
     const [app, requests] = [project({ 'app.troy': webhook(WINDOW_OF_FIVE), 'groundwire.yaml': settings }), 100];
     const calls = [];
     const cloud = await emulate(app, (await synth(app)).dir, { onCall: (call) => calls.push(call) });
     const { url } = cloud.deployed.functions.find(({ trigger }) => trigger === 'http');
     const startMs = Date.now();
-    for (let n = 0; n < requests; n++) await fetch(url, { method: 'POST', body: JSON.stringify(logEvent(n)) });
+    for (let n = 0; n < requests; n++) {
+      await fetch(url, { method: 'POST', body: JSON.stringify(logEvent(n)) });
+      await sleep(startMs + (n + 1) * PACE_MS - Date.now());
+    }
     const seconds = (Date.now() - startMs) / 1000;
     await cloud.drained();
     const rate = `${(requests / seconds).toFixed(3)}/s`;
@@ -133,7 +139,10 @@ describe("the estimate's requests are within 10% of the emulator's", () => {
     await request(0);
     [calls.length, writes.units] = [0, 0];
     const startMs = Date.now();
-    for (let n = 1; n <= requests; n++) await request(n);
+    for (let n = 1; n <= requests; n++) {
+      await request(n);
+      await sleep(startMs + n * PACE_MS - Date.now());
+    }
     const seconds = (Date.now() - startMs) / 1000;
     const { groundwire } = await costOf(app, [
       ...['--rate', `${(requests / seconds).toFixed(3)}/s`, '--size', 10, '--messages-per-poll', 1],
