@@ -35,6 +35,9 @@ console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].mode
 for (const name of chosen) {
   const suite = join(ROOT, 'test/bench/suites', `${name}.mjs`);
   const run = `await import(${JSON.stringify(suite)}); process.exit();`;
-  if (spawnSync(process.execPath, ['--input-type=module', '-e', run], { stdio: 'inherit' }).status !== 0)
-    process.exitCode = 1;
+  // A suite catches what a sink writes to a pipe. To a file, the sink would write past it.
+  const stdio = ['inherit', 'pipe', 'inherit'];
+  const { status, stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', run], { stdio });
+  process.stdout.write(stdout);
+  if (status !== 0) process.exitCode = 1;
 }
