@@ -128,11 +128,12 @@ export function identities(id: string): (ordinal: number) => Identity {
     const lineage = `${prefix}/${Math.floor(Number(digits) / LINEAGE_SIZE)}`;
     return (ordinal) => ({ lineage, index: Number(digits) % LINEAGE_SIZE, path: forkPath(0, ordinal) });
   }
-  return (ordinal) => ({
-    lineage: ordinal < LINEAGE_SIZE ? id : `${id}+${Math.floor(ordinal / LINEAGE_SIZE)}`,
-    index: ordinal % LINEAGE_SIZE,
-    path: 0,
-  });
+  const lineages = [id];
+  return (ordinal) => {
+    const block = Math.floor(ordinal / LINEAGE_SIZE);
+    lineages[block] ??= `${id}+${block}`;
+    return { lineage: lineages[block], index: ordinal % LINEAGE_SIZE, path: 0 };
+  };
 }
 
 /** Paths are below this until they fork. */

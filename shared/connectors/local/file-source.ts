@@ -54,7 +54,7 @@ export function openFileSource(config: FileReadConfig, context: ConnectorContext
     if (cursor === undefined) {
       const chunks =
         context.format.takesAnyChunks && statOf(path).isFile()
-          ? unpack(readInBatches(openFile(path), READ_BYTES, reader.stopped), config, damage)
+          ? unpack(readInBatches(openFile(path), reader.stopped), config, damage)
           : openChunks(path, config, reader.stopped, damage);
       return () => context.ingest(chunks, options);
     }
