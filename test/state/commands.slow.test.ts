@@ -1,5 +1,7 @@
-import { describe, expect, it } from 'vitest';
-import { lines, project } from '../support/cli.js';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { Store } from '../../local/store/store.js';
+import { BIN, lines, project, ROOT } from '../support/cli.js';
 import { emulate, resourcesOf, synth } from '../support/emulated.js';
 import { jsonLines } from '../support/recorder.js';
 
@@ -82,6 +84,14 @@ it('refuses more partitions until the state is split, and then goes on exactly',
     status: 1,
     stdout: expect.stringContaining('state split sums 4'),
   });
+  const cdk = await app.run(
+    ['synth', '--no-notices', '-o', '.out', '--app', `"${process.execPath}" "${BIN}" synth .`],
+    {
+      command: [process.execPath, join(ROOT, 'node_modules/aws-cdk/bin/cdk')],
+      env: { ...cloud.emulator.clientEnvironment, CDK_HOME: app.path('.cdk') },
+    },
+  );
+  expect([cdk.status === 0, cdk.stdout + cdk.stderr]).toEqual([false, expect.stringContaining('state split sums 4')]);
   expect((await cloud.cli(['state', 'split', 'sums', '4'])).status).toBe(0);
   await send(10);
   expect((await cloud.cli(['diff', '.'])).status).toBe(0);
@@ -97,3 +107,18 @@ it('refuses more partitions until the state is split, and then goes on exactly',
   expect(cloud.output.stdout.some((line) => /"partition":"3","lag"/.test(line))).toBe(true);
   expect(cloud.emulator.violations).toEqual([]);
 }, 400_000);
+
+it('removes a record that expires while the app runs, and no other', async () => {
+  const app = project({ 'app.wire': `{buffer, default, wal, []}. ${HOLD}` });
+  await app.run(['send', '{"user": "a"}']);
+  const running = app.start(['run', 'app.wire', '--keep-state']);
+  await running.waitFor(async () => (await app.run(['state', 'show', 'hold'])).stdout.includes('"a"'));
+  const store = await Store.open(app.path('.groundwire'));
+  onTestFinished(() => store.close());
+  const lifetimes = { 'seen:hold:soon': 500, 'seen:hold:later': 3_600_000 };
+  for (const [key, ms] of Object.entries(lifetimes))
+    store.records.putSync(key, { version: 1, body: '-', expiresAtMs: Date.now() + ms });
+  await running.waitFor(() => store.records.get('seen:hold:soon') === undefined);
+  expect(store.records.get('seen:hold:later')).toBeDefined();
+  await running.stop();
+});
