@@ -259,9 +259,17 @@ export class Ledger {
     const distinct = [...new Map(outputs.map((one) => [`${one.count} ${one.ids}`, one])).values()];
     const ids = idsIn(distinct);
     const count = Math.max(0, ...distinct.map((one) => one.count ?? 0));
-    if (count !== new Set(ids).size || count !== ids.length) {
+    const repeated = ids.filter((id, at) => ids.indexOf(id) < at);
+    if (count !== ids.length || !repeated.every((id) => this.mayBeInTwoParts(id, tally))) {
       throw new Breach('miscounted', `the state before ${tally.name} is ${count}, after the events ${ids}`);
     }
+  }
+
+  /** A batch that a sink took in part can be taken in other parts after a crash, and each part is an event of its own. */
+  private mayBeInTwoParts(id: number, { upstream }: Step): boolean {
+    const splitters = upstream.filter((step) => step.kind === 'sink' && isBehindBatch(step));
+    const wasSplit = this.calls.some((call) => splitters.includes(call.step) && hasFailed(call));
+    return wasSplit && (this.entries.get(id)?.crashes ?? 0) > 0;
   }
 
   private checkCounts(summary: Summary): void {
