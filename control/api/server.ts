@@ -1,6 +1,6 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
 import fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
+import { isSame } from '../../shared/connectors/webhooks/signatures.js';
 import { messageOf } from '../../shared/failure.js';
 import { type Address, formatAddress, isLoopback, TOKEN_VARIABLE } from './protocol.js';
 
@@ -78,9 +78,4 @@ function presentedToken({ headers }: FastifyRequest): string {
   if (scheme.toLowerCase() !== 'basic') return credentials;
   const userAndPassword = Buffer.from(credentials, 'base64').toString();
   return userAndPassword.slice(userAndPassword.indexOf(':') + 1);
-}
-
-function isSame(presented: string, token: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(presented), digest(token));
 }

@@ -12,7 +12,7 @@ const EARLIEST_MS = -62_167_219_200_000;
 /** As seconds, these are the years 2001 to 2286. As milliseconds, they are a few weeks of 1970. */
 const looksLikeSeconds = (count: number): boolean => count >= 1e9 && count < 1e10;
 
-export const toMs = (nanos: bigint): number => Number(nanos / 1_000_000n);
+export const toMs = (nanos: bigint | number): number => Number(BigInt(nanos) / 1_000_000n);
 export const toNs = (ms: number): bigint => BigInt(Math.ceil(ms)) * 1_000_000n;
 export const ingestMs = ({ ingestNs }: Event): number => toMs(ingestNs);
 

@@ -1,5 +1,6 @@
 import type { PipelineOutput } from '../../engine/pipeline.js';
 import type { Event } from '../../event.js';
+import { toMs, toNs } from '../../state/steps/event-time.js';
 import { Watermark } from '../../state/steps/watermark.js';
 import { integer, type Value } from '../../values/value.js';
 import { savedArray } from '../saved-state.js';
@@ -10,10 +11,6 @@ import { groupName, groupValue } from './groups.js';
 import { type Change, type Entry, inOrder, type PartEntries } from './part-entries.js';
 import { earliest, type PipelinePart } from './pipeline.js';
 import type { Summary, WindowPlan } from './windows.js';
-
-const MS_NS = 1_000_000n;
-const toMs = (timeNs: bigint | number): number => Number(BigInt(timeNs) / MS_NS);
-const toNs = (timeMs: number): bigint => BigInt(Math.ceil(timeMs)) * MS_NS;
 
 /** One interval of one group. It is `due` by the select's time, or by the clock if it is a stray. */
 interface Span extends Scheduled {
